@@ -1,0 +1,90 @@
+// Checks on options, signals and matrices, made where they enter the library.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <string_view>
+
+#include "mcsfb/core/error.hpp"
+#include "mcsfb/core/limits.hpp"
+#include "mcsfb/core/types.hpp"
+
+namespace mcsfb::detail {
+
+template <class Scalar>
+bool is_finite(const Scalar& value) {
+  return std::isfinite(std::real(value)) && std::isfinite(std::imag(value));
+}
+
+template <class Number>
+void require_in_range(std::string_view name, Number value, std::type_identity_t<Number> least,
+                      std::type_identity_t<Number> most) {
+  require(value >= least && value <= most, name, " must be between ", least, " and ", most, ", but is ", value);
+}
+
+inline void require_positive(std::string_view name, double value) {
+  require(value > 0 && std::isfinite(value), name, " must be positive and finite, but is ", value);
+}
+
+inline void require_bounds(const SpectrumBounds& bounds) {
+  require(std::isfinite(bounds.width()) && bounds.width() > 0,
+          "the spectrum bounds must be finite, with lower < upper, but are [", bounds.lower, ", ", bounds.upper, "]");
+}
+
+/// `values` has `rows` rows, at least one column, and no NaN or infinity.
+template <class Derived>
+void require_signals(const Eigen::DenseBase<Derived>& values, Index rows, std::string_view name = "the signal") {
+  require(values.rows() == rows, name, " has length ", values.rows(), ", but ", rows, " values are needed");
+  require(values.cols() > 0, name, " has no columns");
+  for (Index column = 0; column < values.cols(); ++column) {
+    for (Index row = 0; row < rows; ++row) {
+      if (!is_finite(values(row, column))) fail(name, " has a NaN or infinite value at row ", row, ", column ", column);
+    }
+  }
+}
+
+template <class Scalar>
+using RowMajorSparse = Eigen::SparseMatrix<Scalar, Eigen::RowMajor, Index>;
+
+/// (A + Aᴴ)/2 without stored zeros, once A is known to be square, finite and Hermitian up to rounding: entries (i, j)
+/// and (j, i) may differ by 64 ε times the largest entry of row i or of row j, whichever is smaller.
+template <class Scalar>
+RowMajorSparse<Scalar> hermitian_part(RowMajorSparse<Scalar> matrix, std::string_view name = "the matrix") {
+  using Entry = typename RowMajorSparse<Scalar>::InnerIterator;
+  using Real = RealOf<Scalar>;
+  require(matrix.rows() == matrix.cols(), name, " is not square: it has ", matrix.rows(), " rows and ", matrix.cols(),
+          " columns");
+  require_in_range("the number of vertices", matrix.rows(), 1, limits::vertices);
+  Vector<Real> largest = Vector<Real>::Zero(matrix.rows());
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (Entry entry(matrix, i); entry; ++entry) {
+      if (!is_finite(entry.value())) fail(name, " has a NaN or infinite entry at (", i, ", ", entry.col(), ")");
+      largest[i] = std::max(largest[i], std::abs(entry.value()));
+      largest[entry.col()] = std::max(largest[entry.col()], std::abs(entry.value()));
+    }
+  }
+  bool exactly_hermitian = true;
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (Entry entry(matrix, i); entry; ++entry) {
+      const Index j = entry.col();
+      const Scalar mirrored = matrix.coeff(j, i);
+      const Real gap = std::abs(entry.value() - Eigen::numext::conj(mirrored));
+      if (gap > 64 * std::numeric_limits<Real>::epsilon() * std::min(largest[i], largest[j])) {
+        fail(name, is_complex<Scalar> ? " is not Hermitian" : " is not symmetric", ": entry (", i, ", ", j, ") is ",
+             entry.value(), ", but entry (", j, ", ", i, ") is ", mirrored);
+      }
+      exactly_hermitian = exactly_hermitian && gap == 0;
+    }
+  }
+  if (!exactly_hermitian) {
+    const RowMajorSparse<Scalar> adjoint = matrix.adjoint();
+    matrix = Real(0.5) * matrix + Real(0.5) * adjoint;
+  }
+  matrix.prune([](Index, Index, const Scalar& value) { return value != Scalar(0); });
+  RowMajorSparse<Scalar> result;
+  result.swap(matrix);  // Eigen 3.4 has no move constructor for sparse matrices.
+  return result;
+}
+
+}  // namespace mcsfb::detail

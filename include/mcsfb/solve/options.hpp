@@ -1,0 +1,46 @@
+// What the iterative solvers take and what they report.
+#pragma once
+
+#include "mcsfb/core/checks.hpp"
+
+namespace mcsfb {
+
+/// The function φ that penalizes an interpolant's energy outside its band.
+enum class Penalty {
+  complement,  ///< 1 - h
+  rational,    ///< 1/(h + ε) - 1/(1 + ε)
+  spline,      ///< Zero on the widened band, then a cubic wall and a linear slope.
+};
+
+struct InterpolationOptions {
+  Penalty penalty = Penalty::spline;
+  double kappa = 1;         ///< The weight of the samples against the penalty.
+  double tolerance = 1e-8;  ///< On the relative residual.
+  int max_iterations = 100;
+
+  bool operator==(const InterpolationOptions&) const = default;
+};
+
+struct SolveReport {
+  bool converged = true;
+  int iterations = 0;
+  double residual = 0;  ///< Relative to the right-hand side.
+};
+
+namespace detail {
+
+inline void require_valid(const InterpolationOptions& options) {
+  require_positive("kappa", options.kappa);
+  require_positive("tolerance", options.tolerance);
+  require_in_range("max_iterations", options.max_iterations, 1, limits::iterations);
+}
+
+/// Makes `worst` cover `report` too.
+inline void keep_worst(SolveReport& worst, const SolveReport& report) {
+  worst.converged = worst.converged && report.converged;
+  worst.iterations = std::max(worst.iterations, report.iterations);
+  worst.residual = std::max(worst.residual, report.residual);
+}
+
+}  // namespace detail
+}  // namespace mcsfb

@@ -1,0 +1,137 @@
+// What fixes a bank's atoms, besides the operator.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "mcsfb/core/checks.hpp"
+#include "mcsfb/core/fingerprint.hpp"
+#include "mcsfb/solve/options.hpp"
+
+namespace mcsfb {
+
+/// How the atoms were chosen, and so how they are inverted.
+enum class Method {
+  exact,     ///< `ExactMcsfb`
+  random,    ///< `FastMcsfb`
+  adapted,   ///< `FastMcsfb`, with sets adapted to a signal
+  lossless,  ///< `LosslessMcsfb`
+  pursuit,   ///< `compress`; inverted by `LosslessMcsfb`
+};
+
+/// The round trip of fresh random signals that ends a lossless set-up.
+struct DesignCheck {
+  bool passed = false;
+  int iterations = 0;  ///< What a synthesis is expected to take.
+  double nmse = 0;     ///< The worst among the signals.
+  /// Of the scaled atoms. It turns a residual into a bound on the error.
+  double smallest_singular_value = 0;
+
+  bool operator==(const DesignCheck&) const = default;
+};
+
+/// Atom j of band m is h_m(L) δ_i, with i = sets[m][j].
+struct Design {
+  Method method = Method::lossless;
+  Index vertices = 0;
+  Fingerprint fingerprint{};
+  /// M + 1 values that never decrease. The first and last are the spectrum bounds.
+  std::vector<double> band_ends{};
+  VertexSets sets{};  ///< Each in increasing order.
+  bool mean_removed = false;
+
+  // Polynomial methods only.
+  int order = 0;
+  bool damping = true;
+  std::uint64_t seed = 0;
+
+  /// `exact`: the band of each eigenvalue, in increasing order of eigenvalue.
+  std::vector<int> band_of_eigenvalue{};
+  /// `random` and `adapted`: the probability ω with which each member of `sets` was drawn.
+  std::vector<std::vector<double>> probabilities{};
+  InterpolationOptions interpolation{};  ///< `random` and `adapted`.
+  DesignCheck check{};                   ///< `lossless`.
+
+  [[nodiscard]] int bands() const { return static_cast<int>(sets.size()); }
+  [[nodiscard]] SpectrumBounds bounds() const { return {band_ends.front(), band_ends.back()}; }
+
+  [[nodiscard]] std::vector<Index> band_sizes() const {
+    std::vector<Index> sizes;
+    sizes.reserve(sets.size());
+    for (const auto& set : sets) sizes.push_back(std::ssize(set));
+    return sizes;
+  }
+
+  /// The number of atoms in the bands below `band`.
+  [[nodiscard]] Index band_start(int band) const {
+    detail::require_in_range("the band", band, 0, bands());
+    Index start = 0;
+    for (int m = 0; m < band; ++m) start += std::ssize(sets[m]);
+    return start;
+  }
+
+  [[nodiscard]] Index atoms() const { return band_start(bands()); }
+
+  bool operator==(const Design&) const = default;
+};
+
+namespace detail {
+
+inline void require_valid_sets(const VertexSets& sets, Index vertices) {
+  for (const auto& set : sets) {
+    require(std::ranges::adjacent_find(set, std::greater_equal{}) == set.end(),
+            "the vertices of a band must be in increasing order, without repeats");
+    require(set.empty() || (set.front() >= 0 && set.back() < vertices), "a band has a vertex outside 0 to ",
+            vertices - 1);
+  }
+}
+
+inline void require_valid_exact_bands(const Design& design) {
+  require(std::ssize(design.band_of_eigenvalue) == design.vertices, "the design must give each eigenvalue a band");
+  std::vector<Index> sizes(design.sets.size());
+  for (const int band : design.band_of_eigenvalue) {
+    require_in_range("the band of an eigenvalue", band, 0, design.bands() - 1);
+    ++sizes[band];
+  }
+  require(sizes == design.band_sizes(), "each band of the design must have as many vertices as eigenvalues");
+}
+
+inline void require_valid_probabilities(const Design& design) {
+  require(std::ranges::equal(design.sets, design.probabilities, {}, std::ranges::size, std::ranges::size),
+          "the design must give each sample a probability");
+  for (const auto& band : design.probabilities) {
+    for (const double probability : band) require_positive("a sample's probability", probability);
+  }
+}
+
+/// A design that came from a file or from the caller is consistent in itself.
+inline void require_valid(const Design& design) {
+  require_in_range("the number of vertices", design.vertices, 1, limits::vertices);
+  require(!design.sets.empty() && design.band_ends.size() == design.sets.size() + 1,
+          "a design needs at least one band, and one more band end than bands");
+  require(std::ranges::all_of(design.band_ends, is_finite<double>) && std::ranges::is_sorted(design.band_ends),
+          "the band ends must be finite and must not decrease");
+  require_valid_sets(design.sets, design.vertices);
+  if (design.method == Method::exact) return require_valid_exact_bands(design);
+  require_bounds(design.bounds());
+  require_in_range("bands", design.bands(), 1, limits::bands);
+  require_in_range("order", design.order, 1, limits::order);
+  if (design.method == Method::random || design.method == Method::adapted) {
+    require_valid(design.interpolation);
+    require_valid_probabilities(design);
+  }
+  require_in_range("the check's iterations", design.check.iterations, 0, limits::iterations);
+  if (design.check.passed) require_positive("the smallest singular value", design.check.smallest_singular_value);
+}
+
+inline void require_same_operator(const Design& design, Index vertices, const Fingerprint& fingerprint) {
+  require(design.vertices == vertices, "wrong graph: the design was made for ", design.vertices,
+          " vertices, but this graph has ", vertices);
+  require(design.fingerprint.matches(fingerprint),
+          "wrong graph: the design was made for other edges, other weights or another kind of Laplacian");
+}
+
+}  // namespace detail
+}  // namespace mcsfb
