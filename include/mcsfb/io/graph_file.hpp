@@ -1,42 +1,75 @@
-// Graphs from Matrix Market coordinate files.
+// Graphs and operators in Matrix Market files and edge lists. docs/files.md has the rules.
 #pragma once
 
+#include <algorithm>
 #include <filesystem>
-#include <fstream>
 #include <string>
 #include <vector>
 
 #include "mcsfb/core/checks.hpp"
+#include "mcsfb/io/graph_parser.hpp"
+#include "mcsfb/io/output.hpp"
 
 namespace mcsfb {
 
-template <class Scalar = double>
-Eigen::SparseMatrix<Scalar> read_graph(const std::filesystem::path& path) {
-  std::ifstream file(path);
-  file.imbue(std::locale::classic());
-  std::string banner;
-  std::getline(file, banner);
-  detail::require(banner.starts_with("%%MatrixMarket matrix coordinate"), path.string(), ": not a Matrix Market file");
-  const bool pattern = banner.find("pattern") != std::string::npos;
-  const bool symmetric = banner.find("symmetric") != std::string::npos;
-  while (file.peek() == '%') std::getline(file, banner);
-  int rows = 0;
-  int columns = 0;
-  Index count = 0;
-  detail::require(file >> rows >> columns >> count && rows == columns, path.string(), ": bad size line");
-  std::vector<Eigen::Triplet<Scalar>> entries;
-  for (Index k = 0; k < count; ++k) {
-    int i = 0;
-    int j = 0;
-    detail::RealOf<Scalar> weight = 1;
-    const bool read = file >> i >> j && (pattern || file >> weight);
-    if (!read || std::min(i, j) < 1 || std::max(i, j) > rows) detail::fail(path.string(), ": bad entry ", k + 1);
-    entries.emplace_back(i - 1, j - 1, weight);
-    if (symmetric && i != j) entries.emplace_back(j - 1, i - 1, weight);
+/// A graph file that has been read and checked. The path `-` is standard input.
+class GraphFile {
+ public:
+  explicit GraphFile(const std::filesystem::path& path, const GraphFileOptions& options = {})
+      : graph_(detail::parse_graph(detail::load(path), options)) {}
+
+  [[nodiscard]] const VertexLabels& vertices() const { return graph_.vertices; }
+  /// Whether any entry has an imaginary part.
+  [[nodiscard]] bool is_complex() const { return graph_.matrix.values.is_complex(); }
+  /// What the reader assumed or left out, for a program to show as warnings.
+  [[nodiscard]] const std::vector<std::string>& notes() const { return graph_.notes; }
+
+  /// Exactly Hermitian, with both triangles and no stored zeros.
+  template <class Scalar = double>
+  [[nodiscard]] Eigen::SparseMatrix<Scalar> matrix() const {
+    const detail::CompressedColumns& columns = graph_.matrix;
+    Eigen::SparseMatrix<Scalar> result(graph_.vertices.count, graph_.vertices.count);
+    result.resizeNonZeros(std::ssize(columns.rows));
+    std::copy(columns.starts.begin(), columns.starts.end(), result.outerIndexPtr());
+    std::copy(columns.rows.begin(), columns.rows.end(), result.innerIndexPtr());
+    columns.values.copy_to(result.valuePtr(), graph_.name);
+    // A tiny weight may have become zero in single precision.
+    result.prune([](Index, Index, const Scalar& value) { return value != Scalar(0); });
+    return result;
   }
-  Eigen::SparseMatrix<Scalar> matrix(rows, rows);
-  matrix.setFromTriplets(entries.begin(), entries.end());
-  return matrix;
+
+ private:
+  detail::ParsedGraph graph_;
+};
+
+template <class Scalar = double>
+Eigen::SparseMatrix<Scalar> read_graph(const std::filesystem::path& path, const GraphFileOptions& options = {}) {
+  return GraphFile(path, options).matrix<Scalar>();
+}
+
+/// Writes a Hermitian matrix as Matrix Market, with the digits to read it back exactly.
+template <SparseOperator Sparse>
+void write_graph(const std::filesystem::path& path, const Sparse& matrix) {
+  using Scalar = typename Sparse::Scalar;
+  using Entry = typename detail::RowMajorSparse<Scalar>::InnerIterator;
+  const auto hermitian = detail::hermitian_part<Scalar>(matrix);
+  std::string text;
+  Index count = 0;
+  for (Index row = 0; row < hermitian.rows(); ++row) {
+    for (Entry entry(hermitian, row); entry && entry.col() <= row; ++entry, ++count) {
+      for (const Index vertex : {row, entry.col()}) {
+        detail::append_number(text, vertex + 1);
+        text += ' ';
+      }
+      detail::append_number(text, std::real(entry.value()));
+      if constexpr (detail::is_complex<Scalar>) detail::append_number(text += ' ', entry.value().imag());
+      text += '\n';
+    }
+  }
+  text.insert(0, detail::concatenate("%%MatrixMarket matrix coordinate ",
+                                     detail::is_complex<Scalar> ? "complex hermitian\n" : "real symmetric\n",
+                                     hermitian.rows(), ' ', hermitian.rows(), ' ', count, '\n'));
+  write_file(path, text);
 }
 
 }  // namespace mcsfb

@@ -1,0 +1,61 @@
+// Coefficients and designs in files. docs/files.md has the layout.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <type_traits>
+
+#include "mcsfb/io/output.hpp"
+#include "mcsfb/io/stored_file.hpp"
+#include "mcsfb/transform/coefficients.hpp"
+
+namespace mcsfb {
+
+/// A coefficient or design file that has been read and checked. The path `-` is standard input.
+class CoefficientFile {
+ public:
+  explicit CoefficientFile(const std::filesystem::path& path) : file_(detail::parse_stored_file(detail::load(path))) {}
+
+  [[nodiscard]] const Design& design() const { return *file_.design; }
+  [[nodiscard]] bool has_coefficients() const { return file_.values.columns > 0; }
+  /// These two give the scalar type that was written.
+  [[nodiscard]] bool is_complex() const { return file_.is_complex; }
+  [[nodiscard]] bool is_single_precision() const { return file_.is_single_precision; }
+
+  /// In any scalar type that keeps their imaginary parts and their range.
+  template <class Scalar = double>
+  [[nodiscard]] Coefficients<Scalar> coefficients() const {
+    detail::require(has_coefficients(), file_.name, ": this is a design file, which holds no coefficients");
+    return {file_.design, file_.values.matrix<Scalar>(file_.name), file_.means.matrix<Scalar>(file_.name)};
+  }
+
+ private:
+  detail::StoredFile file_;
+};
+
+template <class Scalar = double>
+Coefficients<Scalar> read_coefficients(const std::filesystem::path& path) {
+  return CoefficientFile(path).coefficients<Scalar>();
+}
+
+/// From a design file or a coefficient file.
+inline Design read_design(const std::filesystem::path& path) {
+  return CoefficientFile(path).design();
+}
+
+template <class Scalar>
+void write_coefficients(const std::filesystem::path& path, const Coefficients<Scalar>& coefficients) {
+  detail::require_valid(coefficients);
+  std::string contents = detail::start_contents(*coefficients.design, coefficients.values.cols());
+  detail::append_varint(contents, detail::is_complex<Scalar> ? 1 : 0);
+  detail::append_varint(contents, std::is_same_v<detail::RealOf<Scalar>, float> ? 1 : 0);
+  for (Index i = 0; i < coefficients.values.size(); ++i) detail::append_scalar(contents, coefficients.values(i));
+  for (const Scalar& mean : coefficients.means) detail::append_scalar(contents, mean);
+  write_file(path, detail::framed(contents));
+}
+
+inline void write_design(const std::filesystem::path& path, const Design& design) {
+  write_file(path, detail::framed(detail::start_contents(design, 0)));
+}
+
+}  // namespace mcsfb

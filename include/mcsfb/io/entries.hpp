@@ -1,0 +1,45 @@
+// The entries of a matrix as its file lists them.
+#pragma once
+
+#include <algorithm>
+#include <complex>
+#include <cstdint>
+#include <vector>
+
+#include "mcsfb/io/options.hpp"
+#include "mcsfb/io/source.hpp"
+#include "mcsfb/io/values.hpp"
+
+namespace mcsfb::detail {
+
+/// Whether entry (j, i) is listed beside entry (i, j).
+enum class Mirrors {
+  listed,      ///< A general matrix.
+  implied,     ///< A symmetric or Hermitian matrix.
+  all_or_none  ///< An edge list.
+};
+
+struct Entries {
+  struct Place {
+    int row = 0;
+    int column = 0;
+    Index line = 0;
+  };
+
+  VertexLabels vertices{};
+  Mirrors mirrors = Mirrors::listed;
+  std::vector<Place> places{};
+  Values values{};
+
+  void add(Index row, Index column, std::complex<double> value, Index line) {
+    places.push_back({static_cast<int>(row), static_cast<int>(column), line});
+    values.push_back(value);
+  }
+};
+
+/// A number in a file must not cost much more memory than the file itself.
+inline Index most_vertices(Index entries) {
+  return std::min(limits::vertices, 2 * entries + limits::unlisted_vertices);
+}
+
+}  // namespace mcsfb::detail

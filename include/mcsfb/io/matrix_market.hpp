@@ -1,0 +1,196 @@
+// The Matrix Market exchange format: coordinate and array, of every field and symmetry.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <string>
+#include <string_view>
+
+#include "mcsfb/io/entries.hpp"
+#include "mcsfb/io/separator.hpp"
+
+namespace mcsfb::detail {
+
+struct MarketHeader {
+  Index line = 0;  ///< Of the banner, or 0 if the text has none.
+  bool is_array = false;
+  std::size_t value_cells = 1;  ///< 0 for a pattern, and 2 for complex numbers.
+  std::string symmetry{};
+  Index rows = 0;
+  Index columns = 0;
+  Index entries = 0;
+};
+
+inline MarketHeader read_banner(const Source& source, std::string_view banner, Index line) {
+  const Cells words = words_of(banner);
+  if (words.size() != 4 || words[0] != "matrix") {
+    source.fail_at(line, "the banner must read '%%MatrixMarket matrix FORMAT FIELD SYMMETRY'");
+  }
+  const auto require_one_of = [&](std::string_view word, std::string_view what,
+                                  std::initializer_list<std::string_view> known) {
+    if (!is_one_of(word, known)) source.fail_at(line, excerpt(word), " is not a Matrix Market ", what);
+  };
+  require_one_of(words[1], "format", {"coordinate", "array"});
+  require_one_of(words[2], "field", {"real", "double", "integer", "unsigned-integer", "pattern", "complex"});
+  require_one_of(words[3], "symmetry", {"general", "symmetric", "hermitian", "skew-symmetric"});
+  if (words[3] == "skew-symmetric") source.fail_at(line, "a skew-symmetric matrix is neither a graph nor a signal");
+  MarketHeader header{.line = line, .is_array = words[1] == "array", .symmetry = std::string(words[3])};
+  if (words[2] == "pattern") header.value_cells = 0;
+  if (words[2] == "complex") header.value_cells = 2;
+  if (header.is_array && header.value_cells == 0) source.fail_at(line, "an array cannot be a pattern");
+  return header;
+}
+
+/// Looks for the banner among the comments at the top.
+inline MarketHeader find_banner(const Source& source) {
+  constexpr std::string_view tag = "matrixmarket";
+  std::string_view text = source.bytes;
+  for (Index line = 1; !text.empty(); ++line) {
+    const std::string_view content = trim(take_line(text));
+    if (!content.empty() && !is_comment(content)) break;
+    const std::string lower = lower_case(content);
+    const std::string_view rest = std::string_view(lower).substr(std::min(lower.find_first_not_of("% "), lower.size()));
+    if (rest.starts_with(tag) && (lower.starts_with("%%") || contains(rest, " matrix "))) {
+      return read_banner(source, rest.substr(tag.size()), line);
+    }
+  }
+  if (lower_case(source.name).ends_with(".mtx")) source.fail_at(1, "the %%MatrixMarket banner is missing");
+  return {};
+}
+
+class MarketReader {
+ public:
+  MarketReader(const Source& source, MarketHeader banner, const TextOptions& options)
+      : source_(&source),
+        header_(std::move(banner)),
+        rows_(source, source.bytes, ' '),
+        numbers_(source, options.decimal_comma, true) {
+    read_sizes();
+  }
+
+  [[nodiscard]] const MarketHeader& header() const { return header_; }
+  [[nodiscard]] Index line() const { return rows_.line(); }
+
+  void allow_missing() { allow_missing_ = true; }
+
+  /// Calls `visit(row, column, value)` for each entry, counted from 0.
+  template <class Visit>
+  void for_each_entry(const Visit& visit) {
+    const std::size_t index_cells = header_.is_array ? 0 : 2;
+    Index row = 0;
+    Index column = 0;
+    for (Index count = 0; count < header_.entries; ++count) {
+      if (!rows_.next()) fail("the file is cut short: it ends after ", count, " of ", header_.entries, " entries");
+      const Cells& cells = rows_.cells();
+      if (cells.size() != index_cells + header_.value_cells) {
+        fail("an entry needs ", index_cells + header_.value_cells, " number(s), but this one has ", cells.size());
+      }
+      if (!header_.is_array) {
+        row = read_whole(cells[0], "the row", 1, header_.rows) - 1;
+        column = read_whole(cells[1], "the column", 1, header_.columns) - 1;
+      }
+      std::complex<double> value = header_.value_cells == 0 ? 1 : read_real(cells[index_cells]);
+      if (header_.value_cells == 2) value.imag(read_real(cells.back()));
+      visit(row, column, value);
+      if (header_.is_array && ++row == header_.rows) {
+        ++column;
+        row = header_.symmetry == "general" ? 0 : column;
+      }
+    }
+    if (rows_.next()) fail("there are more entries than the ", header_.entries, " that the size line gives");
+    numbers_.finish();
+  }
+
+ private:
+  template <class... Parts>
+  [[noreturn]] void fail(const Parts&... parts) const {
+    source_->fail_at(line(), parts...);
+  }
+
+  [[nodiscard]] Index read_whole(std::string_view cell, std::string_view what, Index least, Index most) const {
+    const Index value = parse_whole(cell).value_or(-1);
+    if (value < least || value > most) {
+      fail(what, " must be a whole number between ", least, " and ", most, ", but is ", excerpt(cell));
+    }
+    return value;
+  }
+
+  double read_real(std::string_view cell) {
+    if (allow_missing_ && is_missing(cell)) return std::nan("");
+    const std::complex<double> value = numbers_.read(cell, line());
+    if (value.imag() != 0) fail(excerpt(cell), " is not a real number");
+    return value.real();
+  }
+
+  void read_sizes() {
+    if (!rows_.next()) fail("the size line is missing");
+    const Cells& cells = rows_.cells();
+    if (cells.size() != (header_.is_array ? 2 : 3)) {
+      fail("the size line must give ", header_.is_array ? "rows and columns" : "rows, columns and entries");
+    }
+    header_.rows = read_whole(cells[0], "the number of rows", 1, limits::vertices);
+    header_.columns = read_whole(cells[1], "the number of columns", 1, limits::vertices);
+    const bool general = header_.symmetry == "general";
+    if (!general && header_.rows != header_.columns) fail("a ", header_.symmetry, " matrix must be square");
+    if (header_.is_array) {
+      header_.entries = general ? header_.rows * header_.columns : header_.rows * (header_.rows + 1) / 2;
+    } else {
+      header_.entries = read_whole(cells[2], "the number of entries", 0, limits::file_entries);
+    }
+    // An entry takes a digit and a line end at the least.
+    if (header_.entries > std::min(std::ssize(source_->bytes) / 2, limits::file_entries)) {
+      fail("the file is cut short, or too large: the size line gives ", header_.entries, " entries, in ",
+           source_->bytes.size(), " bytes");
+    }
+  }
+
+  const Source* source_;
+  MarketHeader header_;
+  RowReader rows_;
+  NumberReader numbers_;
+  bool allow_missing_ = false;
+};
+
+inline Entries read_market_entries(const Source& source, MarketReader reader) {
+  const MarketHeader& header = reader.header();
+  if (header.rows != header.columns) {
+    source.fail_at(reader.line(), "the matrix is not square: it has ", header.rows, " rows and ", header.columns,
+                   " columns");
+  }
+  if (header.rows > most_vertices(header.entries)) {
+    source.fail_at(reader.line(), header.rows, " vertices are too many for ", header.entries, " entries: the limit is ",
+                   most_vertices(header.entries));
+  }
+  Entries entries{.vertices = {.count = header.rows, .first = 1},
+                  .mirrors = header.symmetry == "general" ? Mirrors::listed : Mirrors::implied};
+  entries.places.reserve(header.is_array ? 0 : header.entries);
+  entries.values.reserve(header.is_array ? 0 : header.entries);
+  reader.for_each_entry([&](Index row, Index column, std::complex<double> value) {
+    if (value.imag() != 0 && header.symmetry == "symmetric") {
+      source.fail_at(reader.line(), "a complex symmetric matrix is not Hermitian");
+    }
+    if (!header.is_array || value != 0.0) entries.add(row, column, value, reader.line());
+  });
+  return entries;
+}
+
+inline DenseArray read_market_array(const Source& source, MarketReader reader, bool allow_missing) {
+  if (allow_missing) reader.allow_missing();
+  const MarketHeader& header = reader.header();
+  if (!header.is_array) {
+    source.fail_at(header.line,
+                   "a signal must be a Matrix Market array, but this is a coordinate file; is it the graph?");
+  }
+  DenseArray array{header.rows, header.columns};
+  array.values.assign(header.rows * header.columns, 0);
+  reader.for_each_entry([&](Index i, Index j, std::complex<double> value) {
+    if (header.symmetry != "general") {
+      array.values.set(i * array.rows + j, header.symmetry == "hermitian" ? std::conj(value) : value);
+    }
+    array.values.set(j * array.rows + i, value);
+  });
+  return array;
+}
+
+}  // namespace mcsfb::detail

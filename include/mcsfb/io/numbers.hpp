@@ -1,0 +1,164 @@
+// Numbers as programs and spreadsheets spell them, read and written whatever the locale.
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <complex>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "mcsfb/io/words.hpp"
+
+namespace mcsfb::detail {
+
+/// Whether the whole of `text` is a number in the spelling of C.
+template <class Number>
+bool parse_plain(std::string_view text, Number& value) {
+  const char* const end = text.data() + text.size();
+  const auto result = std::from_chars(text.data(), end, value);
+  return result.ec == std::errc{} && result.ptr == end;
+}
+
+/// Removes the marks between the thousands of the whole part. Fails if they stand anywhere else.
+inline bool remove_grouping(std::string& text, char mark) {
+  if (text.find(mark) == std::string::npos) return true;
+  const std::size_t start = text.starts_with('-') ? 1 : 0;
+  std::size_t end = start;
+  while (end < text.size() && (is_digit(text[end]) || text[end] == mark)) ++end;
+  if (text[start] == '0' || text[start] == mark || text.find(mark, end) != std::string::npos) return false;
+  for (std::size_t i = start; i < end; ++i) {
+    if ((text[i] == mark) != ((end - i) % 4 == 0)) return false;
+  }
+  std::erase(text, mark);
+  return true;
+}
+
+inline std::optional<double> parse_real(std::string text, bool decimal_comma) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.erase(0, 1);
+  const char decimal_mark = decimal_comma ? ',' : '.';
+  if (!remove_grouping(text, decimal_comma ? '.' : ',') || !remove_grouping(text, ' ')) return std::nullopt;
+  for (char& c : text) {
+    if (c == decimal_mark) c = '.';
+    if (c == 'D' || c == 'd') c = 'e';  // Fortran's exponent.
+  }
+  double value = 0;
+  return parse_plain(text, value) ? std::optional(value) : std::nullopt;
+}
+
+/// A real number, or a complex one such as `1+2j`, `(1+2j)` or `2i`.
+inline std::optional<std::complex<double>> parse_number(std::string_view field, bool decimal_comma) {
+  std::string text = plain_spelling(field, true);
+  if (const auto real = parse_real(text, decimal_comma)) return *real;
+  if (text.starts_with('(') && text.ends_with(')')) text = text.substr(1, text.size() - 2);
+  if (!text.ends_with('j') && !text.ends_with('i')) return std::nullopt;
+  text.pop_back();
+  std::size_t sign = text.find_last_of("+-");
+  if (sign != std::string::npos && sign > 0 && (text[sign - 1] == 'e' || text[sign - 1] == 'E')) {
+    sign = text.find_last_of("+-", sign - 1);
+  }
+  if (sign == std::string::npos) sign = 0;
+  const auto real = sign == 0 ? std::optional(0.0) : parse_real(text.substr(0, sign), decimal_comma);
+  const auto imaginary = parse_real(text.substr(sign), decimal_comma);
+  if (!real || !imaginary) return std::nullopt;
+  return std::complex(*real, *imaginary);
+}
+
+inline bool is_number(std::string_view field) {
+  double value = 0;
+  return parse_plain(field, value) || parse_number(field, false) || parse_number(field, true);
+}
+
+inline bool is_missing(std::string_view field) {
+  return is_one_of(lower_case(plain_spelling(field)), {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"});
+}
+
+/// Such as `#N/A` or `#DIV/0!`, which must not pass for a comment.
+inline bool is_spreadsheet_error(std::string_view text) {
+  const std::string_view cell = text.substr(0, text.find_first_of(",; \t\r"));
+  return is_one_of(cell, {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"});
+}
+
+/// A whole number, also if it is spelled `3.0`, `3,0` or `3e0`. In `1.000` and `1,000` the mark may group thousands.
+inline std::optional<Index> parse_whole(std::string_view field) {
+  if (Index whole = 0; parse_plain(field, whole)) return whole;
+  const auto value = parse_number(field, contains(field, ",") && !contains(field, "."));
+  if (!value || value->imag() != 0 || !(std::abs(value->real()) < 0x1p53)) return std::nullopt;
+  if (value->real() != std::floor(value->real()) || field.ends_with(",000")) return std::nullopt;
+  return static_cast<Index>(value->real());
+}
+
+/// Reads the numbers of one file, and sees to it that they agree on their decimal mark.
+class NumberReader {
+ public:
+  /// `comma_is_usual`: `1,234` has a decimal comma even if no other number shows it.
+  NumberReader(const Source& source, std::optional<bool> decimal_comma, bool comma_is_usual = false)
+      : source_(&source), decimal_comma_(decimal_comma), comma_is_certain_(comma_is_usual) {}
+
+  /// A finite number.
+  std::complex<double> read(std::string_view field, Index line) {
+    double value = 0;
+    if (!decimal_comma_.value_or(false) && parse_plain(field, value) && std::isfinite(value)) {
+      if (point_.line == 0 && contains(field, ".")) point_ = {line, excerpt(field)};
+      return value;
+    }
+    return read_unusual(field, line);
+  }
+
+  /// To be called after the last number.
+  void finish() const {
+    if (decimal_comma_ || comma_.line == 0) return;
+    constexpr std::string_view remedy = "; set decimal_comma (--decimal comma or --decimal point)";
+    if (point_.line != 0) {
+      source_->fail_at(comma_.line, comma_.text, " seems to have a decimal comma, but ", point_.text, " on line ",
+                       point_.line, " a decimal point", remedy);
+    }
+    if (!comma_is_certain_) {
+      source_->fail_at(comma_.line, "the comma in ", comma_.text, " may mark decimals or thousands", remedy);
+    }
+  }
+
+ private:
+  struct Sighting {
+    Index line = 0;
+    std::string text{};
+  };
+
+  std::complex<double> read_unusual(std::string_view field, Index line) {
+    const std::size_t mark = field.find_last_of(".,");
+    const bool comma = decimal_comma_.value_or(mark != std::string_view::npos && field[mark] == ',');
+    const auto value = parse_number(field, comma);
+    if (is_missing(field)) source_->fail_at(line, "a value is missing: found ", excerpt(field));
+    if (!value || !std::isfinite(value->real()) || !std::isfinite(value->imag())) {
+      source_->fail_at(line, excerpt(field), " is not a finite number");
+    }
+    Sighting& first = comma ? comma_ : point_;
+    if (mark != std::string_view::npos && first.line == 0) first = {line, excerpt(field)};
+    comma_is_certain_ = comma_is_certain_ || (comma && !parse_number(field, false));
+    return *value;
+  }
+
+  const Source* source_;
+  std::optional<bool> decimal_comma_;
+  bool comma_is_certain_;
+  Sighting point_;
+  Sighting comma_;
+};
+
+/// Appends the shortest spelling that reads back as the same number.
+template <class Number>
+void append_number(std::string& text, Number value) {
+  std::array<char, 32> digits{};
+  text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
+}
+
+template <class Real>
+void append_number(std::string& text, std::complex<Real> value) {
+  append_number(text, value.real());
+  if (!std::signbit(value.imag())) text += '+';
+  append_number(text, value.imag());
+  text += 'j';
+}
+
+}  // namespace mcsfb::detail

@@ -1,0 +1,145 @@
+// Signals and coordinates in a text table, put in the order of the vertices.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mcsfb/io/signal_columns.hpp"
+#include "mcsfb/io/values.hpp"
+
+namespace mcsfb::detail {
+
+struct ParsedSignals {
+  DenseArray array{};
+  bool by_vertex = false;            ///< The file said which vertex each row belongs to.
+  std::vector<std::string> names{};  ///< Of the rows, if the caller gave no vertices.
+};
+
+/// Whether every row is a whole number, or two joined by a comma as in `-3,14`.
+inline bool may_be_decimal_commas(const Cells& lines) {
+  return std::all_of(lines.begin(), lines.end(), [](std::string_view line) {
+    return !contains(line, ".") && !contains(line, " ") && (is_missing(line) || parse_number(line, true));
+  });
+}
+
+/// A column with decimal commas looks like two columns, or like `vertex,value` rows. Returns whether it is one.
+inline bool is_decimal_comma_column(const Source& source, const SignalFileOptions& options, Wanted wanted) {
+  const TextOptions& text = options.text;
+  if (text.separator || !text.decimal_comma.value_or(true) || options.vertex_column.value_or(false)) return false;
+  if (wanted == Wanted::coordinates || find_separator(source.bytes) != ',') return false;
+  Cells lines;
+  std::string_view heading;
+  std::vector<VertexKey> keys;
+  for (std::string_view rest = source.bytes; !rest.empty();) {
+    const std::string_view line = trim(take_line(rest));
+    if (line.empty() || is_comment(line) || (lines.empty() && !looks_like_value(line))) {
+      if (lines.empty() && !line.empty()) heading = line;
+      continue;
+    }
+    lines.push_back(line);
+    keys.push_back({line.substr(0, line.find(','))});
+  }
+  if (lines.empty() || contains(heading, ",") || !may_be_decimal_commas(lines)) return false;
+  if (text.decimal_comma) return true;
+  if (options.vertex_column.value_or(true) && look_like_vertices(keys, options.vertices)) return false;
+  const bool certain = std::any_of(lines.begin(), lines.end(), [](std::string_view line) {
+    const std::size_t comma = line.find(',');
+    return comma == std::string_view::npos || line.starts_with("-0,") ||
+           (line.substr(comma).starts_with(",0") && line.size() > comma + 2);
+  });
+  if (certain || (wanted == Wanted::one_signal && !heading.empty() && !is_comment(heading))) return true;
+  source.fail_at(line_after({source.bytes.data(), lines[0].data()}), excerpt(lines[0]),
+                 " may be one number or two; set decimal_comma (--decimal comma or --decimal point)");
+}
+
+/// The row of each vertex. In a single column, a missing value is an empty line, which only the count can reveal.
+inline std::vector<Index> rows_in_file_order(const Grid& grid, const SignalFileOptions& options) {
+  const Index count = options.vertices.count;
+  const bool has_gaps = options.allow_missing && (grid.rows() + grid.empty_rows_before(grid.rows() - 1) == count ||
+                                                  grid.rows() + grid.table().empty_rows() == count);
+  std::vector<Index> rows(has_gaps ? count : grid.rows(), -1);
+  for (Index row = 0; row < grid.rows(); ++row) rows[row + (has_gaps ? grid.empty_rows_before(row) : 0)] = row;
+  return rows;
+}
+
+/// Names that the caller has no vertices for. They stay in the file's order.
+inline std::vector<std::string> read_own_names(const Source& source, const std::vector<VertexKey>& keys,
+                                               Wanted wanted) {
+  std::vector<std::string> names;
+  names.reserve(keys.size());
+  for (const VertexKey& key : keys) names.push_back(plain_spelling(without_text_mark(key.cell)));
+  rows_by_vertex(source, keys, {.count = std::ssize(names), .names = names});
+  if (wanted != Wanted::coordinates && !std::is_sorted(names.begin(), names.end(), in_natural_order)) {
+    source.fail("the rows have names that are not in order, so the graph's vertices are needed to place them",
+                not_vertices);
+  }
+  return names;
+}
+
+/// Puts the columns in the order of the vertices, if the header has a name for each of these.
+inline bool sort_columns_by_vertex(const Table& table, std::vector<std::size_t>& columns, const VertexLabels& labels) {
+  if (table.headers().empty() || columns.size() != labels.names.size()) return false;
+  std::vector<VertexKey> keys;
+  keys.reserve(columns.size());
+  for (const std::size_t column : columns) keys.push_back({table.headers().back()[column]});
+  const std::vector<Index> vertices = match_names(keys, labels.names);
+  std::vector<std::size_t> sorted(columns.size(), table.width());
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (vertices[i] < 0 || sorted[vertices[i]] != table.width()) return false;
+    sorted[vertices[i]] = columns[i];
+  }
+  columns = sorted;
+  return true;
+}
+
+inline DenseArray read_cells(const Source& source, const Grid& grid, const std::vector<Index>& rows,
+                             const std::vector<std::size_t>& columns, const SignalFileOptions& options) {
+  NumberReader numbers(source, options.text.decimal_comma, grid.table().separator() == ';');
+  DenseArray array{std::ssize(rows), std::ssize(columns)};
+  array.values.assign(rows.size() * columns.size(), std::nan(""));
+  for (Index vertex = 0; vertex < array.rows; ++vertex) {
+    const Index row = rows[vertex];
+    if (row < 0 && !options.allow_missing)
+      source.fail("vertex ", excerpt(options.vertices.label(vertex)), " has no value");
+    for (Index j = 0; j < array.columns && row >= 0; ++j) {
+      const std::string_view cell = grid.cell(row, columns[j]);
+      if (options.allow_missing && is_missing(cell)) continue;
+      array.values.set(j * array.rows + vertex, numbers.read(cell, grid.line(row)));
+    }
+  }
+  numbers.finish();
+  return array;
+}
+
+inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& options, Wanted wanted) {
+  TextOptions text = options.text;
+  if (is_decimal_comma_column(source, options, wanted)) text.separator = ' ';
+  const Grid grid(source, text);
+  SignalColumns columns = find_signal_columns(source, grid, options, wanted);
+  const VertexLabels& labels = options.vertices;
+  ParsedSignals parsed;
+  std::vector<Index> rows = rows_in_file_order(grid, options);
+  if (!columns.vertex) {
+    parsed.by_vertex = sort_columns_by_vertex(grid.table(), columns.values, labels);
+    if (parsed.by_vertex) {
+      parsed.array = transposed(read_cells(source, grid, rows, columns.values, options));
+      return parsed;
+    }
+  } else if (!labels.names.empty() || grid.table().kind(*columns.vertex) != ColumnKind::words) {
+    rows = rows_by_vertex(source, grid.keys(*columns.vertex), labels);
+    parsed.by_vertex = true;
+    if (grid.table().headers().empty()) source.note("column ", *columns.vertex + 1, " was taken for the vertices");
+  } else if (labels.count == 0) {
+    parsed.names = read_own_names(source, grid.keys(*columns.vertex), wanted);
+  } else {
+    source.note("the graph has no names to match column ", grid.table().column_name(*columns.vertex),
+                " with; the rows were taken in order");
+  }
+  parsed.array = read_cells(source, grid, rows, columns.values, options);
+  return parsed;
+}
+
+}  // namespace mcsfb::detail

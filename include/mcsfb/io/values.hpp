@@ -1,0 +1,92 @@
+// Numbers read from a file, before the caller has chosen their type.
+#pragma once
+
+#include <cmath>
+#include <complex>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "mcsfb/core/error.hpp"
+#include "mcsfb/core/types.hpp"
+
+namespace mcsfb::detail {
+
+/// A list of complex numbers that takes no room for imaginary parts until one of them is not zero.
+class Values {
+ public:
+  void reserve(std::size_t count) { real_.reserve(count); }
+
+  void assign(std::size_t count, double value) {
+    real_.assign(count, value);
+    imaginary_.clear();
+  }
+
+  void set(std::size_t at, std::complex<double> value) {
+    real_[at] = value.real();
+    if (value.imag() != 0 || is_complex()) {
+      imaginary_.resize(real_.size());
+      imaginary_[at] = value.imag();
+    }
+  }
+
+  void push_back(std::complex<double> value) {
+    real_.push_back(0);
+    set(real_.size() - 1, value);
+  }
+
+  [[nodiscard]] std::complex<double> operator[](std::size_t at) const {
+    return {real_[at], is_complex() ? imaginary_[at] : 0.0};
+  }
+  [[nodiscard]] std::size_t size() const { return real_.size(); }
+  [[nodiscard]] bool is_complex() const { return !imaginary_.empty(); }
+
+  /// Refuses to drop an imaginary part or to overflow.
+  template <class Scalar>
+  void copy_to(Scalar* target, const std::string& file_name) const {
+    using Real = RealOf<Scalar>;
+    require(detail::is_complex<Scalar> || !is_complex(), file_name,
+            ": the file holds complex numbers, but real ones were asked for");
+    const auto narrow = [&](double part) {
+      if (std::abs(part) > static_cast<double>(std::numeric_limits<Real>::max())) {
+        fail(file_name, ": ", part, " is too large for this precision");
+      }
+      return static_cast<Real>(part);
+    };
+    for (std::size_t i = 0; i < size(); ++i) {
+      target[i] = narrow(real_[i]);
+      if constexpr (detail::is_complex<Scalar>) target[i].imag(narrow((*this)[i].imag()));
+    }
+  }
+
+ private:
+  std::vector<double> real_;
+  std::vector<double> imaginary_;
+};
+
+/// Stored column after column.
+struct DenseArray {
+  Index rows = 0;
+  Index columns = 0;
+  Values values{};
+
+  [[nodiscard]] std::complex<double> operator()(Index row, Index column) const { return values[column * rows + row]; }
+
+  template <class Scalar>
+  [[nodiscard]] Matrix<Scalar> matrix(const std::string& file_name) const {
+    Matrix<Scalar> result(rows, columns);
+    values.copy_to(result.data(), file_name);
+    return result;
+  }
+};
+
+inline DenseArray transposed(const DenseArray& array) {
+  DenseArray result{array.columns, array.rows};
+  result.values.reserve(array.values.size());
+  for (Index row = 0; row < array.rows; ++row) {
+    for (Index column = 0; column < array.columns; ++column) result.values.push_back(array(row, column));
+  }
+  return result;
+}
+
+}  // namespace mcsfb::detail
