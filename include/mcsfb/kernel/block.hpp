@@ -1,0 +1,171 @@
+// One vector, or a cache line's worth of vectors interleaved row by row, and the inner products between them.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <new>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+#include "mcsfb/core/threads.hpp"
+#include "mcsfb/core/types.hpp"
+#include "mcsfb/kernel/pack.hpp"
+
+namespace mcsfb::detail {
+
+/// Work is shared out, and sums are formed, in tiles of rows, so that no result depends on the number of threads.
+inline constexpr Index tile_rows = 128;
+
+inline Index tiles_of(Index rows) {
+  return (rows + tile_rows - 1) / tile_rows;
+}
+
+/// The tiles from `first` up to, but not including, `last`.
+struct Tiles {
+  Index first = 0;
+  Index last = 0;
+
+  [[nodiscard]] Index first_row() const { return first * tile_rows; }
+  [[nodiscard]] Index last_row() const { return last * tile_rows; }
+};
+
+/// One number for each vector of a block.
+using PerVector = std::array<double, line_length<float>>;
+
+inline PerVector for_all_vectors(double value) {
+  PerVector values;
+  values.fill(value);
+  return values;
+}
+
+/// Rows are padded with zeros to whole tiles, and one more row of zeros follows, which a sparse row's padding reads.
+template <class Real>
+class Block {
+ public:
+  /// Zeros. One vector makes a narrow block, and up to `line_length<Real>` a wide one.
+  Block(Index rows, int vectors)
+      : rows_(rows), vectors_(vectors), lanes_(vectors == 1 ? 1 : line_length<Real>), data_(allocate()) {
+    set_zero();
+    std::fill_n(row(tiles() * tile_rows), lanes_, Real{0});
+  }
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index tiles() const { return tiles_of(rows_); }
+  [[nodiscard]] int vectors() const { return vectors_; }
+  [[nodiscard]] int lanes() const { return lanes_; }
+  [[nodiscard]] bool wide() const { return lanes_ > 1; }
+  [[nodiscard]] Real* row(Index i) { return data_.get() + i * lanes_; }
+  [[nodiscard]] const Real* row(Index i) const { return data_.get() + i * lanes_; }
+
+  /// The line of numbers that starts `offset` numbers into the block.
+  [[gnu::always_inline]] [[nodiscard]] Line<Real> line(Index offset) const {
+    return Line<Real>::load(data_.get() + offset);
+  }
+  [[gnu::always_inline]] void set_line(Index offset, const Line<Real>& line) { line.store(data_.get() + offset); }
+
+  /// Calls `body(offset)` for each line of `tiles`.
+  template <class Body>
+  [[gnu::always_inline]] void for_lines(Tiles tiles, const Body& body) const {
+    const Index end = tiles.last_row() * lanes_;
+    for (Index offset = tiles.first_row() * lanes_; offset < end; offset += line_length<Real>) body(offset);
+  }
+
+  /// Calls `body(Tiles)` on all tiles, in parallel.
+  template <class Body>
+  void for_tiles(const Body& body) const {
+    parallel_for(tiles(), tile_rows * (wide() ? 8 : 1), [&](Index tile) { body(Tiles{tile, tile + 1}); });
+  }
+
+  /// The line that multiplies each vector by its own factor.
+  [[nodiscard]] Line<Real> spread(const PerVector& factors) const {
+    std::array<Real, line_length<Real>> values;
+    for (int lane = 0; lane < line_length<Real>; ++lane) values[lane] = static_cast<Real>(factors[wide() ? lane : 0]);
+    return Line<Real>::load(values.data());
+  }
+
+  void set_zero(Tiles tiles) { std::fill(row(tiles.first_row()), row(tiles.last_row()), Real{0}); }
+  void set_zero() {
+    for_tiles([&](Tiles tiles) { set_zero(tiles); });
+  }
+
+  void assign(const Block& other, Tiles tiles) {
+    std::copy(other.row(tiles.first_row()), other.row(tiles.last_row()), row(tiles.first_row()));
+  }
+  void assign(const Block& other) {
+    for_tiles([&](Tiles tiles) { assign(other, tiles); });
+  }
+
+  /// this = keep * this + add * other
+  void combine(const PerVector& keep, const PerVector& add, const Block& other) {
+    for_tiles([&, mine = spread(keep), theirs = spread(add)](Tiles tiles) {
+      for_lines(tiles, [&](Index at) { set_line(at, mine * line(at) + theirs * other.line(at)); });
+    });
+  }
+
+ private:
+  struct Release {
+    std::align_val_t alignment;
+    void operator()(Real* data) const { ::operator delete(data, alignment); }
+  };
+
+  /// Large blocks ask for huge pages: scattered reads then stay in the TLB, and first use costs few page faults.
+  [[nodiscard]] std::unique_ptr<Real, Release> allocate() const {
+    constexpr std::size_t huge_page = std::size_t{1} << 21U;
+    const auto bytes = static_cast<std::size_t>((tiles() * tile_rows + 1) * lanes_) * sizeof(Real);
+    const std::align_val_t alignment{bytes >= huge_page ? huge_page : line_bytes};
+    void* data = ::operator new(bytes, alignment);
+#ifdef MADV_HUGEPAGE
+    if (bytes >= huge_page) madvise(data, bytes, MADV_HUGEPAGE);
+#endif
+    return {static_cast<Real*>(data), Release{alignment}};
+  }
+
+  Index rows_;
+  int vectors_;
+  int lanes_;
+  std::unique_ptr<Real, Release> data_;
+};
+
+/// Σ a∘b over `tiles`, lane by lane.
+template <class Real>
+Line<Real> line_products(const Block<Real>& a, const Block<Real>& b, Tiles tiles) {
+  Line<Real> sum;
+  a.for_lines(tiles, [&](Index at) { sum += a.line(at) * b.line(at); });
+  return sum;
+}
+
+/// The inner product of each vector of `a` with its partner in `b`. Every solver takes its inner products here.
+template <class Real>
+PerVector inner_products(const Block<Real>& a, const Block<Real>& b) {
+  constexpr Index pieces = 64;
+  std::array<PerVector, pieces> partial{};
+  parallel_for(pieces, a.rows() * a.lanes() / pieces, [&](Index piece) {
+    std::array<Real, line_length<Real>> sums;
+    for (Index tile = a.tiles() * piece / pieces; tile < a.tiles() * (piece + 1) / pieces; ++tile) {
+      line_products(a, b, {tile, tile + 1}).store(sums.data());
+      for (int lane = 0; lane < line_length<Real>; ++lane) partial[piece][lane] += static_cast<double>(sums[lane]);
+    }
+  });
+  PerVector total{};
+  for (const PerVector& sums : partial) {
+    for (int lane = 0; lane < line_length<Real>; ++lane) total[a.wide() ? lane : 0] += sums[lane];
+  }
+  return total;
+}
+
+/// Calls `body(first, count)` on groups of `vectors` that each fit a block. Two narrow blocks beat one wide block.
+template <class Real, class Body>
+void for_groups(Index vectors, const Body& body) {
+  for (Index first = 0; first < vectors;) {
+    const Index left = vectors - first;
+    const int count = left <= 2 ? 1 : static_cast<int>(std::min<Index>(left, line_length<Real>));
+    body(first, count);
+    first += count;
+  }
+}
+
+}  // namespace mcsfb::detail

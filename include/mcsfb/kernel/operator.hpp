@@ -1,0 +1,132 @@
+// A checked Hermitian operator in the kernel's layout, shifted and scaled for the recurrence.
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/core/checks.hpp"
+#include "mcsfb/core/fingerprint.hpp"
+#include "mcsfb/kernel/real_matrix.hpp"
+#include "mcsfb/kernel/row_order.hpp"
+#include "mcsfb/kernel/sliced_matrix.hpp"
+#include "mcsfb/kernel/user_product.hpp"
+
+namespace mcsfb::detail {
+
+/// What does not depend on the spectrum bounds. The caller's row r is part r % parts of vertex r / parts.
+struct Layout {
+  Index vertices = 0;
+  int parts = 1;
+  Fingerprint fingerprint;
+  std::vector<Row> source;    ///< The caller's row for each of the kernel's.
+  std::vector<Row> position;  ///< The kernel's row for each of the caller's.
+  /// Gershgorin's interval for a matrix, and a first guess for a matrix-free operator.
+  SpectrumBounds rough_bounds;
+
+  std::vector<double> diagonal;
+  SlicedMatrix off_diagonal;
+  std::function<std::unique_ptr<UserProduct>(int vectors)> make_user_product;
+
+  [[nodiscard]] bool matrix_free() const { return static_cast<bool>(make_user_product); }
+};
+
+template <class Scalar>
+std::shared_ptr<const Layout> sparse_layout(RowMajorSparse<Scalar> checked) {
+  auto layout = std::make_shared<Layout>();
+  layout->vertices = checked.rows();
+  layout->parts = parts_of<Scalar>;
+  layout->fingerprint = fingerprint_of(checked);
+  const RealMatrix matrix = real_form(checked);
+  RowMajorSparse<Scalar>().swap(checked);
+  layout->rough_bounds = gershgorin_bounds(matrix);
+  layout->source = choose_row_order(matrix.pattern);
+  layout->position = inverse_permutation(layout->source);
+  layout->off_diagonal = SlicedMatrix(matrix, layout->source, layout->position);
+  layout->diagonal.reserve(layout->source.size());
+  for (const Row row : layout->source) layout->diagonal.push_back(matrix.diagonal[row]);
+  return layout;
+}
+
+template <SparseOperator Sparse>
+std::shared_ptr<const Layout> layout_of(const Sparse& matrix) {
+  return sparse_layout(hermitian_part<typename Sparse::Scalar>(matrix));
+}
+
+/// Tests ⟨u, Av⟩ = ⟨Au, v⟩ on random vectors, and returns twice the norm that a few power steps reveal.
+template <MatrixFreeOperator User>
+double probe_user_operator(const User& user, Index size) {
+  using Scalar = typename User::Scalar;
+  Matrix<Scalar> x(size, 2);
+  Matrix<Scalar> y(size, 2);
+  Random random(1);
+  std::generate_n(write_parts(x).data(), x.size() * parts_of<Scalar>, [&] { return random.nearly_normal(); });
+  apply_user_operator(user, x, y);
+  const auto allowed = std::sqrt(std::numeric_limits<RealOf<Scalar>>::epsilon()) * y.blueNorm();
+  require(std::abs(x.col(0).dot(y.col(1)) - y.col(0).dot(x.col(1))) <= 10 * allowed,
+          "the operator is not symmetric (Hermitian): <u, Av> differs from <Au, v>");
+  for (int step = 0; step < 8 && y.blueNorm() > 0; ++step) {
+    write_parts(x) = read_parts(y) / y.blueNorm();
+    apply_user_operator(user, x, y);
+  }
+  return 2 * static_cast<double>(y.blueNorm());
+}
+
+template <MatrixFreeOperator User>
+std::shared_ptr<const Layout> layout_of(const User& op) {
+  using Scalar = typename User::Scalar;
+  auto layout = std::make_shared<Layout>();
+  layout->vertices = static_cast<Index>(op.rows());
+  require_in_range("the number of vertices", layout->vertices, 1, limits::vertices);
+  layout->parts = parts_of<Scalar>;
+  const double norm = probe_user_operator(op, layout->vertices);
+  layout->rough_bounds = {-norm, norm};
+  layout->fingerprint = fingerprint_of_product<Scalar>(layout->vertices, [&](const Matrix<Scalar>& v) {
+    Matrix<Scalar> image(v.rows(), 1);
+    apply_user_operator(op, v, image);
+    return image;
+  });
+  layout->source.resize(layout->vertices * layout->parts);
+  std::iota(layout->source.begin(), layout->source.end(), Row{0});
+  layout->position = layout->source;
+  layout->make_user_product = [user = std::make_shared<const User>(op)](int vectors) {
+    return std::make_unique<ProductOf<User>>(user, vectors);
+  };
+  return layout;
+}
+
+/// S = scale * A - shift, which takes the bounds to [-2, 2], so that T_{k+1} = S T_k - T_{k-1}. Copies share their
+/// data.
+class Operator {
+ public:
+  Operator(std::shared_ptr<const Layout> layout, SpectrumBounds bounds) : layout_(std::move(layout)), bounds_(bounds) {
+    require_bounds(bounds);
+    require(std::isfinite(scale()), "the spectrum bounds are too close together");
+    auto diagonal = std::make_shared<BothPrecisions>();
+    for (const double value : layout_->diagonal) diagonal->push_back((value - centre()) * scale());
+    while (std::ssize(diagonal->doubles) % tile_rows != 0) diagonal->push_back(0);
+    diagonal_ = std::move(diagonal);
+  }
+
+  [[nodiscard]] const Layout& layout() const { return *layout_; }
+  [[nodiscard]] Operator with_bounds(SpectrumBounds bounds) const { return {layout_, bounds}; }
+  [[nodiscard]] SpectrumBounds bounds() const { return bounds_; }
+  [[nodiscard]] Index vertices() const { return layout_->vertices; }
+  [[nodiscard]] int parts() const { return layout_->parts; }
+  [[nodiscard]] Index rows() const { return vertices() * parts(); }
+  [[nodiscard]] Index row_of(Index vertex, int part) const { return layout_->position[vertex * parts() + part]; }
+  [[nodiscard]] double centre() const { return bounds_.lower + bounds_.width() / 2; }
+  [[nodiscard]] double scale() const { return 4 / bounds_.width(); }
+  [[nodiscard]] const BothPrecisions& scaled_diagonal() const { return *diagonal_; }
+
+ private:
+  std::shared_ptr<const Layout> layout_;
+  SpectrumBounds bounds_;
+  std::shared_ptr<const BothPrecisions> diagonal_;
+};
+
+}  // namespace mcsfb::detail

@@ -1,0 +1,127 @@
+// A few numbers held in the widest vector registers that the compiler was told about.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstring>
+#include <utility>
+
+namespace mcsfb::detail {
+
+#if defined(__AVX512F__)
+inline constexpr std::size_t register_bytes = 64;
+#elif defined(__AVX__)
+inline constexpr std::size_t register_bytes = 32;
+#else
+inline constexpr std::size_t register_bytes = 16;
+#endif
+
+inline constexpr std::size_t line_bytes = 64;
+
+/// The numbers in a cache line, and so the signals in a wide block.
+template <class Real>
+inline constexpr int line_length = line_bytes / sizeof(Real);
+
+template <class Real, std::size_t Bytes>
+struct Register {
+  using Type [[gnu::vector_size(Bytes)]] = Real;
+  Type value;
+};
+
+template <class Real, int Count>
+class Pack {
+  static constexpr std::size_t part_bytes = std::min(Count * sizeof(Real), register_bytes);
+  static constexpr std::size_t part_length = part_bytes / sizeof(Real);
+  using Part = Register<Real, part_bytes>;
+
+ public:
+  static constexpr int registers = Count / part_length;
+
+  [[gnu::always_inline]] static Pack load(const Real* from) {
+    Pack pack;
+#pragma GCC unroll 4
+    for (int p = 0; p < registers; ++p) std::memcpy(&pack.parts_[p].value, from + p * part_length, part_bytes);
+    return pack;
+  }
+
+  /// from[at[0]], from[at[1]], ... Scalar loads, which beat the gather instructions of most processors.
+  template <class Offset>
+  [[gnu::always_inline]] static Pack gather(const Real* from, const Offset* at) {
+    Pack pack;
+#pragma GCC unroll 4
+    for (int p = 0; p < registers; ++p) {
+      gather_part(pack.parts_[p], from, at + p * part_length, std::make_index_sequence<part_length>());
+    }
+    return pack;
+  }
+
+  [[gnu::always_inline]] void store(Real* to) const {
+#pragma GCC unroll 4
+    for (int p = 0; p < registers; ++p) std::memcpy(to + p * part_length, &parts_[p].value, part_bytes);
+  }
+
+  [[gnu::always_inline]] Pack& operator+=(const Pack& other) {
+    return *this = *this + other;
+  }
+
+  [[gnu::always_inline]] friend Pack operator+(const Pack& a, const Pack& b) {
+    Pack pack;
+#pragma GCC unroll 4
+    for (int p = 0; p < registers; ++p) pack.parts_[p].value = a.parts_[p].value + b.parts_[p].value;
+    return pack;
+  }
+
+  [[gnu::always_inline]] friend Pack operator-(const Pack& a, const Pack& b) {
+    Pack pack;
+#pragma GCC unroll 4
+    for (int p = 0; p < registers; ++p) pack.parts_[p].value = a.parts_[p].value - b.parts_[p].value;
+    return pack;
+  }
+
+  [[gnu::always_inline]] friend Pack operator*(const Pack& a, const Pack& b) {
+    Pack pack;
+#pragma GCC unroll 4
+    for (int p = 0; p < registers; ++p) pack.parts_[p].value = a.parts_[p].value * b.parts_[p].value;
+    return pack;
+  }
+
+  [[gnu::always_inline]] friend Pack operator/(const Pack& a, const Pack& b) {
+    Pack pack;
+#pragma GCC unroll 4
+    for (int p = 0; p < registers; ++p) pack.parts_[p].value = a.parts_[p].value / b.parts_[p].value;
+    return pack;
+  }
+
+  [[gnu::always_inline]] friend Pack operator*(Real a, const Pack& b) {
+    Pack pack;
+#pragma GCC unroll 4
+    for (int p = 0; p < registers; ++p) pack.parts_[p].value = a * b.parts_[p].value;
+    return pack;
+  }
+
+  [[gnu::always_inline]] [[nodiscard]] Real sum() const {
+    std::array<Real, Count> values;
+    store(values.data());
+    if constexpr (Count == 2) {
+      return values[0] + values[1];
+    } else {
+      using Half = Pack<Real, Count / 2>;
+      return (Half::load(values.data()) + Half::load(values.data() + Count / 2)).sum();
+    }
+  }
+
+ private:
+  template <class Offset, std::size_t... I>
+  [[gnu::always_inline]] static void gather_part(Part& part, const Real* from, const Offset* at,
+                                                 std::index_sequence<I...> /*lanes*/) {
+    part.value = typename Part::Type{from[at[I]]...};
+  }
+
+  std::array<Part, registers> parts_{};
+};
+
+template <class Real>
+using Line = Pack<Real, line_length<Real>>;
+
+}  // namespace mcsfb::detail

@@ -1,0 +1,70 @@
+// The order in which the kernel keeps its rows. No caller sees it.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "mcsfb/core/types.hpp"
+#include "mcsfb/graph/ordering.hpp"
+
+namespace mcsfb::detail {
+
+/// The rows that are stored and multiplied side by side.
+inline constexpr int slice_rows = 8;
+
+/// How well an order suits the cache and the vector registers.
+struct OrderQuality {
+  Row bandwidth = 0;
+  double mean_log_distance = 0;
+  /// The share of entries (i, j) that an entry (i + 1, j + 1) follows.
+  double on_diagonals = 0;
+};
+
+inline OrderQuality assess_order(const Pattern& graph, const std::vector<Row>& order) {
+  const std::vector<Row> position = inverse_permutation(order);
+  std::vector<Row> expected_in(graph.size() + 1);  // For each column, the row that would continue a diagonal there.
+  OrderQuality quality;
+  Index bits = 0;
+  Index continued = 0;
+  for (Row i = 0; i < graph.size(); ++i) {
+    for (const Row neighbour : graph.neighbours(order[i])) {
+      const Row j = position[neighbour];
+      const Row distance = std::max(i, j) - std::min(i, j);
+      quality.bandwidth = std::max(quality.bandwidth, distance);
+      bits += static_cast<Index>(std::bit_width(distance));
+      continued += i > 0 && expected_in[j] == i ? 1 : 0;
+    }
+    for (const Row neighbour : graph.neighbours(order[i])) expected_in[position[neighbour] + 1] = i + 1;
+  }
+  const auto entries = static_cast<double>(std::max<std::size_t>(graph.columns.size(), 1));
+  quality.mean_log_distance = static_cast<double>(bits) / entries;
+  quality.on_diagonals = static_cast<double>(continued) / entries;
+  return quality;
+}
+
+/// The caller's order, or Cuthill-McKee's where that is clearly better. Unless the entries line up along diagonals, as
+/// on a lattice, nearby rows are then sorted by length, so that the rows of a slice need little padding.
+inline std::vector<Row> choose_row_order(const Pattern& graph) {
+  std::vector<Row> order(graph.size());
+  std::iota(order.begin(), order.end(), Row{0});
+  OrderQuality quality = assess_order(graph, order);
+  std::vector<Row> banded = cuthill_mckee(graph);
+  const OrderQuality other = assess_order(graph, banded);
+  if (other.bandwidth < quality.bandwidth / 4 || other.mean_log_distance < quality.mean_log_distance - 1) {
+    order.swap(banded);
+    quality = other;
+  }
+  if (quality.on_diagonals < 0.85) {
+    constexpr std::size_t window = 256;
+    for (std::size_t first = 0; first < order.size(); first += window) {
+      std::ranges::stable_sort(std::span(order).subspan(first, std::min(window, order.size() - first)), {},
+                               [&](Row row) { return graph.degree(row); });
+    }
+  }
+  return order;
+}
+
+}  // namespace mcsfb::detail

@@ -1,0 +1,138 @@
+// The matrix Φ of chosen atoms h_m(A) δ_i. Φᵀ is one recurrence that sums only the sampled rows, and Φ one Clenshaw
+// sum.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/kernel/collectors.hpp"
+#include "mcsfb/kernel/recurrence.hpp"
+
+namespace mcsfb::detail {
+
+/// Samples are kept band after band, as the caller's coefficients are, but within a band by the kernel's rows.
+class SampledAtoms {
+ public:
+  SampledAtoms(const Operator& op, Polynomials filters, const VertexSets& sets)
+      : filters_(std::move(filters)), tiles_(tiles_of(op.rows())) {
+    std::vector<std::pair<Row, Row>> band;  // The kernel's row, and the caller's coefficient.
+    for (const auto& set : sets) {
+      band.clear();
+      for (const Index vertex : set) {
+        for (int part = 0; part < op.parts(); ++part) {
+          band.emplace_back(static_cast<Row>(op.row_of(vertex, part)), static_cast<Row>(rows_.size() + band.size()));
+        }
+      }
+      require(rows_.size() + band.size() <= std::numeric_limits<Row>::max(), "there are too many samples");
+      if (!std::ranges::is_sorted(band)) std::ranges::sort(band);
+      auto sample = band.begin();
+      for (Index tile = 0; tile < tiles_; ++tile) {
+        for (; sample != band.end() && sample->first < (tile + 1) * tile_rows; ++sample) {
+          rows_.push_back(sample->first);
+          source_.push_back(sample->second);
+        }
+        starts_.push_back(static_cast<Row>(rows_.size()));
+      }
+    }
+    position_ = inverse_permutation(source_);
+  }
+
+  [[nodiscard]] Index size() const { return std::ssize(rows_); }
+  [[nodiscard]] const Polynomials& filters() const { return filters_; }
+  /// The caller's coefficient for each sample, and its inverse.
+  [[nodiscard]] const std::vector<Row>& source() const { return source_; }
+  [[nodiscard]] const std::vector<Row>& position() const { return position_; }
+
+  /// Calls `visit(sample, band, row)` for every sample.
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    for (Index m = 0; m < filters_.cols(); ++m) {
+      for (Index s = start(m, 0); s < start(m, tiles_); ++s) visit(s, m, Index{rows_[s]});
+    }
+  }
+
+  /// samples = Φᵀ x
+  template <class Real>
+  void analyze(Recurrence<Real>& recurrence, const Load<Real>& load, Block<Real>& samples) const {
+    const int order = order_of(filters_);
+    recurrence.chebyshev(order, [&](int step, Tiles tiles, Block<Real>& term, const Block<Real>& before) {
+      if (step == 0) load(term, tiles);
+      if (!collects_at(step, order)) return;
+      for (Index m = 0; m < filters_.cols(); ++m) {
+        const Index first = start(m, tiles.first);
+        const Index last = start(m, tiles.last);
+        if (step == 1) std::fill(samples.row(first), samples.row(last), Real{0});
+        (term.wide() ? collect_wide<Real> : collect_narrow<Real>)(rows_.data() + first, last - first,
+                                                                  static_cast<Real>(filters_(step, m)), term.row(0),
+                                                                  static_cast<Real>(pending_weight(filters_, step, m)),
+                                                                  before.row(0), samples.row(first));
+      }
+    });
+  }
+
+  /// Φ samples, left in `recurrence.result()`.
+  template <class Real>
+  void combine(Recurrence<Real>& recurrence, const Block<Real>& samples) const {
+    const int order = order_of(filters_);
+    recurrence.clenshaw(order, [&](int step, Tiles tiles, Block<Real>& term, const Block<Real>& /*before*/) {
+      for (Index m = 0; m < filters_.cols(); ++m) {
+        const Index first = start(m, tiles.first);
+        (term.wide() ? inject_wide<Real> : inject_narrow<Real>)(rows_.data() + first, start(m, tiles.last) - first,
+                                                                static_cast<Real>(filters_(order - step, m)),
+                                                                samples.row(first), term.row(0));
+      }
+    });
+  }
+
+ private:
+  [[nodiscard]] Index start(Index band, Index tile) const { return starts_[band * tiles_ + tile]; }
+
+  template <class Real>
+  static void collect_narrow(const Row* rows, Index count, Real now, const Real* term, Real earlier, const Real* before,
+                             Real* sums) {
+    using Four = Pack<Real, 4>;
+    Index s = 0;
+    for (; s + 4 <= count; s += 4) {
+      (Four::load(sums + s) + now * Four::gather(term, rows + s) + earlier * Four::gather(before, rows + s))
+          .store(sums + s);
+    }
+    for (; s < count; ++s) sums[s] = sums[s] + now * term[rows[s]] + earlier * before[rows[s]];
+  }
+
+  template <class Real>
+  static void collect_wide(const Row* rows, Index count, Real now, const Real* term, Real earlier, const Real* before,
+                           Real* sums) {
+    constexpr Index lanes = line_length<Real>;
+    for (Index s = 0; s < count; ++s, sums += lanes) {
+      const Index at = rows[s] * lanes;
+      (Line<Real>::load(sums) + now * Line<Real>::load(term + at) + earlier * Line<Real>::load(before + at))
+          .store(sums);
+    }
+  }
+
+  template <class Real>
+  static void inject_narrow(const Row* rows, Index count, Real weight, const Real* samples, Real* term) {
+#pragma GCC unroll 4
+    for (Index s = 0; s < count; ++s) term[rows[s]] += weight * samples[s];
+  }
+
+  template <class Real>
+  static void inject_wide(const Row* rows, Index count, Real weight, const Real* samples, Real* term) {
+    constexpr Index lanes = line_length<Real>;
+    for (Index s = 0; s < count; ++s) {
+      Real* target = term + rows[s] * lanes;
+      (Line<Real>::load(target) + weight * Line<Real>::load(samples + s * lanes)).store(target);
+    }
+  }
+
+  Polynomials filters_;
+  Index tiles_;
+  std::vector<Row> rows_;
+  std::vector<Row> starts_{0};  ///< The first sample of each band in each tile.
+  std::vector<Row> source_;
+  std::vector<Row> position_;
+};
+
+}  // namespace mcsfb::detail

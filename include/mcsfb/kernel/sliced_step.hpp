@@ -1,0 +1,143 @@
+// One step of the recurrence on some tiles: next = gain * (off-diagonal product) + factor * diagonal ∘ current - next.
+#pragma once
+
+#include <array>
+
+#include "mcsfb/kernel/block.hpp"
+#include "mcsfb/kernel/pack.hpp"
+#include "mcsfb/kernel/sliced_matrix.hpp"
+
+namespace mcsfb::detail {
+
+template <class Real>
+struct StepOperands {
+  const Real* current;
+  Real* next;
+  const Real* diagonal;
+  Real gain;
+  Real factor;
+};
+
+/// sum += weight * term, where an unweighted matrix has no weights to read.
+template <bool Weighted, class Sum, class Real>
+[[gnu::always_inline]] inline void add_term(Sum& sum, const Real* weights, Index at, const Sum& term) {
+  if constexpr (Weighted) {
+    sum += weights[at] * term;
+  } else {
+    sum += term;
+  }
+}
+
+/// One vector: the lanes of a register are the rows of a slice.
+template <class Real, bool Weighted>
+struct NarrowKernel {
+  using Rows = Pack<Real, slice_rows>;
+
+  [[gnu::always_inline]] static void slice(const StepOperands<Real>& op, Index first, SlicedMatrix::Slice shape,
+                                           const Row* column, const Real* value) {
+    Rows sum;
+    const auto add = [&](const Rows& term) {
+      if constexpr (Weighted) {
+        sum += Rows::load(value) * term;
+        value += slice_rows;
+      } else {
+        sum += term;
+      }
+    };
+    Row runs = shape.runs;
+    for (; runs >= 4; runs -= 4, column += 4) {
+#pragma GCC unroll 4
+      for (int k = 0; k < 4; ++k) add(Rows::load(op.current + column[k]));
+    }
+    for (; runs > 0; --runs) add(Rows::load(op.current + *column++));
+    for (Row slot = 0; slot < shape.scattered; ++slot, column += slice_rows) add(Rows::gather(op.current, column));
+    const Rows own = op.factor * Rows::load(op.diagonal + first) * Rows::load(op.current + first);
+    (op.gain * sum + (own - Rows::load(op.next + first))).store(op.next + first);
+  }
+
+  static void tail(const StepOperands<Real>& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
+    Rows sums;
+    Index k = 0;
+    for (; k + slice_rows <= shape.length; k += slice_rows) {
+      const Rows terms = Rows::gather(op.current, column + k);
+      sums += Weighted ? Rows::load(value + k) * terms : terms;
+    }
+    Real sum = sums.sum();
+    for (; k < shape.length; ++k) add_term<Weighted>(sum, value, k, op.current[column[k]]);
+    op.next[shape.row] += op.gain * sum;
+  }
+};
+
+/// Interleaved vectors: each row is a cache line, and as many rows advance at once as fill eight registers.
+template <class Real, bool Weighted>
+struct WideKernel {
+  static constexpr Index lanes = line_length<Real>;
+  static constexpr Index group = slice_rows / Line<Real>::registers;
+
+  [[gnu::always_inline]] static void slice(const StepOperands<Real>& op, Index first, SlicedMatrix::Slice shape,
+                                           const Row* columns, const Real* value) {
+    for (Index offset = 0; offset < slice_rows; offset += group) {
+      std::array<Line<Real>, group> sums;
+      Index at = offset;
+      for (Row slot = 0; slot < shape.runs; ++slot, at += slice_rows) {
+        const Real* source = op.current + (columns[slot] + offset) * lanes;
+#pragma GCC unroll 8
+        for (Index i = 0; i < group; ++i)
+          add_term<Weighted>(sums[i], value, at + i, Line<Real>::load(source + i * lanes));
+      }
+      const Row* column = columns + shape.runs + offset;
+      for (Row slot = 0; slot < shape.scattered; ++slot, at += slice_rows, column += slice_rows) {
+#pragma GCC unroll 8
+        for (Index i = 0; i < group; ++i) {
+          add_term<Weighted>(sums[i], value, at + i, Line<Real>::load(op.current + column[i] * lanes));
+        }
+      }
+#pragma GCC unroll 8
+      for (Index i = 0; i < group; ++i) {
+        const Index row = first + offset + i;
+        const Line<Real> own = op.factor * op.diagonal[row] * Line<Real>::load(op.current + row * lanes);
+        (op.gain * sums[i] + (own - Line<Real>::load(op.next + row * lanes))).store(op.next + row * lanes);
+      }
+    }
+  }
+
+  static void tail(const StepOperands<Real>& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
+    Line<Real> sum;
+    for (Index k = 0; k < shape.length; ++k) {
+      add_term<Weighted>(sum, value, k, Line<Real>::load(op.current + column[k] * lanes));
+    }
+    Real* target = op.next + shape.row * lanes;
+    (Line<Real>::load(target) + op.gain * sum).store(target);
+  }
+};
+
+/// `operands` comes by value, so that the compiler knows that no store changes it.
+template <template <class, bool> class Kernel, bool Weighted, class Real>
+void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const StepOperands<Real> operands) {
+  const Row* column = matrix.columns.data() + matrix.tile_starts[tiles.first].column;
+  const Real* value = matrix.values.data<Real>() + matrix.tile_starts[tiles.first].value;
+  const SlicedMatrix::Slice* slices = matrix.slices.data();
+  for (Index tile = tiles.first; tile < tiles.last; ++tile) {
+    for (Index first = tile * tile_rows; first < (tile + 1) * tile_rows; first += slice_rows) {
+      const SlicedMatrix::Slice slice = slices[static_cast<std::size_t>(first) / slice_rows];
+      Kernel<Real, Weighted>::slice(operands, first, slice, column, value);
+      column += slice.runs + Index{slice.scattered} * slice_rows;
+      if constexpr (Weighted) value += Index{slice.runs + slice.scattered} * slice_rows;
+    }
+    for (auto t = matrix.tile_starts[tile].tail; t < matrix.tile_starts[tile + 1].tail; ++t) {
+      Kernel<Real, Weighted>::tail(StepOperands<Real>(operands), matrix.tails[t], column, value);
+      column += matrix.tails[t].length;
+      if constexpr (Weighted) value += matrix.tails[t].length;
+    }
+  }
+}
+
+template <class Real>
+void sliced_step(const SlicedMatrix& matrix, Tiles tiles, bool wide, const StepOperands<Real>& operands) {
+  const auto narrow_step =
+      matrix.weighted ? step_tiles<NarrowKernel, true, Real> : step_tiles<NarrowKernel, false, Real>;
+  const auto wide_step = matrix.weighted ? step_tiles<WideKernel, true, Real> : step_tiles<WideKernel, false, Real>;
+  (wide ? wide_step : narrow_step)(matrix, tiles, operands);
+}
+
+}  // namespace mcsfb::detail
