@@ -1,0 +1,71 @@
+// Where the bands end (the paper's Algorithm 3).
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "mcsfb/core/checks.hpp"
+#include "mcsfb/spectral/band_layout.hpp"
+#include "mcsfb/spectral/density.hpp"
+
+namespace mcsfb {
+
+struct BandOptions {
+  int bands = 5;
+  BandLayout layout = BandLayout::spectrum_logarithmic;
+  bool adjust_ends = true;  ///< Moves each end to where the eigenvalues are sparsest nearby.
+  /// The M - 1 ends between the bands. If given, they stand as they are and the other options are not used.
+  std::vector<double> inner_ends{};
+};
+
+namespace detail {
+
+inline void require_valid(const BandOptions& options) {
+  require_inner_ends(options.inner_ends);
+  require_in_range("bands", options.inner_ends.empty() ? options.bands : std::ssize(options.inner_ends) + 1, 1,
+                   limits::bands);
+}
+
+/// The τ within `radius` of `end` that minimizes P(τ + Δ) - P(τ - Δ), and the nearest such. The paper's Δ = 0.1 belongs
+/// to spectra about 10 wide, so here it is a hundredth of the width.
+inline double sparsest_point(const SpectralDensity& density, double end, double radius) {
+  constexpr int steps = 100;
+  const double delta = density.bounds().width() / 100;
+  const auto crowding = [&](double tau) { return density.cumulative(tau + delta) - density.cumulative(tau - delta); };
+  double best = end;
+  for (int step = 1; step < steps; ++step) {
+    for (const double tau : {end - radius * step / steps, end + radius * step / steps}) {
+      if (crowding(tau) < crowding(best) - 1e-9) best = tau;
+    }
+  }
+  return best;
+}
+
+}  // namespace detail
+
+/// The M + 1 band ends, from the lower bound of the spectrum to the upper.
+inline std::vector<double> design_bands(const SpectralDensity& density, const BandOptions& options = {}) {
+  detail::require_valid(options);
+  const SpectrumBounds bounds = density.bounds();
+  std::vector<double> ends{bounds.lower};
+  for (const double end : options.inner_ends) {
+    detail::require(end > bounds.lower && end < bounds.upper, "inner_ends must lie inside the spectrum bounds [",
+                    bounds.lower, ", ", bounds.upper, "], but one is ", end);
+    ends.push_back(end);
+  }
+  const int designed = options.inner_ends.empty() ? options.bands : 0;
+  for (int m = 1; m < designed; ++m) {
+    const double share = detail::share_below(options.layout, m, options.bands);
+    ends.push_back(detail::follows_spectrum(options.layout) ? density.quantile(share)
+                                                            : bounds.lower + share * bounds.width());
+  }
+  ends.push_back(bounds.upper);
+  const std::vector<double> initial = ends;
+  for (int m = 1; m < designed && options.adjust_ends; ++m) {
+    const double radius = std::min(initial[m] - initial[m - 1], initial[m + 1] - initial[m]) / 2;
+    ends[m] = detail::sparsest_point(density, initial[m], radius);
+  }
+  return ends;
+}
+
+}  // namespace mcsfb

@@ -1,0 +1,97 @@
+// Applies polynomial filters to signals, all in one recurrence.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/core/checks.hpp"
+#include "mcsfb/kernel/collectors.hpp"
+#include "mcsfb/kernel/transfer.hpp"
+#include "mcsfb/spectral/chebyshev_operator.hpp"
+#include "mcsfb/spectral/filter.hpp"
+
+namespace mcsfb {
+namespace detail {
+
+/// The filters' coefficients side by side, once they are known to suit `op`.
+inline Polynomials polynomials_of(const Operator& op, const std::vector<ChebyshevFilter>& filters) {
+  require_in_range("the number of filters", std::ssize(filters), 1, limits::bands);
+  int order = 1;
+  for (const ChebyshevFilter& filter : filters) {
+    require(filter.bounds == op.bounds(), "a filter was made for the bounds [", filter.bounds.lower, ", ",
+            filter.bounds.upper, "], but the operator's are [", op.bounds().lower, ", ", op.bounds().upper, "]");
+    require(std::ranges::all_of(filter.coefficients, is_finite<double>), "a filter has a NaN or infinite coefficient");
+    order = std::max(order, filter.order());
+  }
+  require_order(op, order);
+  Polynomials table = Polynomials::Zero(order + 1, std::ssize(filters));
+  for (Index m = 0; m < table.cols(); ++m) std::ranges::copy(filters[m].coefficients, table.col(m).data());
+  return table;
+}
+
+template <class Scalar>
+std::vector<Matrix<Scalar>> filter_signals(const Operator& op, const Polynomials& filters,
+                                           const Signals<Scalar>& signals) {
+  using Real = RealOf<Scalar>;
+  require_signals(signals, op.vertices());
+  std::vector<Matrix<Scalar>> outputs(filters.cols());
+  for (auto& output : outputs) output.resize(signals.rows(), signals.cols());
+  for_groups<Real>(signals.cols(), [&](Index first, int count) {
+    Recurrence<Real> recurrence(op, count);
+    std::vector<Block<Real>> blocks = make_blocks(recurrence, filters.cols());
+    const auto load = [&](Block<Real>& x, Tiles tiles) {
+      load_rows(read_parts(signals), first, op.layout().source, x, tiles);
+    };
+    filter_block<Real>(recurrence, filters, load, blocks);
+    for (Index m = 0; m < filters.cols(); ++m)
+      store_rows(blocks[m], op.layout().position, write_parts(outputs[m]), first);
+  });
+  for (const auto& output : outputs) require_no_overflow(output);
+  return outputs;
+}
+
+}  // namespace detail
+
+/// h_m(A) f for each filter.
+template <class Scalar>
+std::vector<Matrix<Scalar>> apply_filters(const ChebyshevOperator<Scalar>& op,
+                                          const std::vector<ChebyshevFilter>& filters, const Signals<Scalar>& signals) {
+  const detail::Operator& kernel = detail::kernel_of(op);
+  return detail::filter_signals<Scalar>(kernel, detail::polynomials_of(kernel, filters), signals);
+}
+
+template <class Scalar>
+Matrix<Scalar> apply_filter(const ChebyshevOperator<Scalar>& op, const ChebyshevFilter& filter,
+                            const Signals<Scalar>& signals) {
+  return std::move(apply_filters(op, {filter}, signals).front());
+}
+
+/// Σ h_m(A) inputs[m], the adjoint of `apply_filters`.
+template <class Scalar>
+Matrix<Scalar> apply_filters_adjoint(const ChebyshevOperator<Scalar>& op, const std::vector<ChebyshevFilter>& filters,
+                                     const std::vector<Matrix<Scalar>>& inputs) {
+  using Real = detail::RealOf<Scalar>;
+  const detail::Operator& kernel = detail::kernel_of(op);
+  const detail::Polynomials table = detail::polynomials_of(kernel, filters);
+  detail::require(inputs.size() == filters.size(), "there are ", inputs.size(), " inputs for ", filters.size(),
+                  " filters");
+  for (const auto& input : inputs) {
+    detail::require_signals(input, op.rows());
+    detail::require(input.cols() == inputs[0].cols(), "the inputs differ in their number of columns");
+  }
+  Matrix<Scalar> sum(op.rows(), inputs[0].cols());
+  detail::for_groups<Real>(sum.cols(), [&](Index first, int count) {
+    detail::Recurrence<Real> recurrence(kernel, count);
+    auto blocks = detail::make_blocks(recurrence, table.cols());
+    for (Index m = 0; m < table.cols(); ++m) {
+      detail::load_rows(detail::read_parts(inputs[m]), first, kernel.layout().source, blocks[m]);
+    }
+    detail::combine_blocks<Real>(recurrence, table, blocks);
+    detail::store_rows(recurrence.result(), kernel.layout().position, detail::write_parts(sum), first);
+  });
+  detail::require_no_overflow(sum);
+  return sum;
+}
+
+}  // namespace mcsfb
