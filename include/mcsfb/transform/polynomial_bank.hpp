@@ -1,0 +1,139 @@
+// What the two polynomial transforms share: an operator and a design, and analysis by their atoms.
+#pragma once
+
+#include <complex>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "mcsfb/kernel/sampled_atoms.hpp"
+#include "mcsfb/kernel/transfer.hpp"
+#include "mcsfb/spectral/filtering.hpp"
+#include "mcsfb/transform/coefficients.hpp"
+
+namespace mcsfb::detail {
+
+inline Polynomials polynomials_of(const Operator& op, const Design& design) {
+  return polynomials_of(op, band_filters(design.band_ends, design.order, design.damping));
+}
+
+/// A design for `op` that has no atoms yet.
+inline Design start_design(const Operator& op, Method method, std::vector<double> band_ends, int order,
+                           std::uint64_t seed) {
+  VertexSets sets(band_ends.size() - 1);
+  return {.method = method,
+          .vertices = op.vertices(),
+          .fingerprint = op.layout().fingerprint,
+          .band_ends = std::move(band_ends),
+          .sets = std::move(sets),
+          .order = order,
+          .seed = seed};
+}
+
+/// The name of the class that inverts a method's coefficients.
+inline std::string_view class_for(Method method) {
+  if (method == Method::exact) return "ExactMcsfb";
+  return method == Method::random || method == Method::adapted ? "FastMcsfb" : "LosslessMcsfb";
+}
+
+inline void require_usable(const Design& design, const Layout& layout, Method own_method) {
+  require(class_for(design.method) == class_for(own_method), "this design is for ", class_for(design.method),
+          ", not for ", class_for(own_method));
+  require_valid(design);
+  require_same_operator(design, layout.vertices, layout.fingerprint);
+}
+
+/// `op` within the bounds of a design that the caller brought.
+template <HermitianOperator Op>
+Operator prepare(const Op& op, const Design& design, Method own_method) {
+  auto layout = layout_of(op);
+  require_usable(design, *layout, own_method);
+  return with_given_bounds(std::move(layout), design.bounds());
+}
+
+/// The operator for coefficients that another bank made.
+inline Operator adopt(const Operator& op, const Design& design, Method own_method) {
+  require_usable(design, op.layout(), own_method);
+  if (design.bounds() == op.bounds()) return op;
+  Operator rescaled = op.with_bounds(design.bounds());
+  require_bounds_hold(rescaled, tested_order);
+  return rescaled;
+}
+
+/// Each column's mean, summed in double precision about its first value, so that a constant's is exact.
+template <class Scalar>
+Vector<Scalar> column_means(const Signals<Scalar>& signals) {
+  using Wide = std::conditional_t<is_complex<Scalar>, std::complex<double>, double>;
+  Vector<Scalar> means(signals.cols());
+  parallel_for(signals.cols(), signals.rows(), [&](Index j) {
+    const auto first = static_cast<Wide>(signals(0, j));
+    means[j] = static_cast<Scalar>(first + (signals.col(j).template cast<Wide>().array() - first).mean());
+  });
+  return means;
+}
+
+class PolynomialBank {
+ public:
+  PolynomialBank(Operator op, std::shared_ptr<const Design> design)
+      : op_(std::move(op)), design_(std::move(design)), atoms_(op_, polynomials_of(op_, *design_), design_->sets) {}
+
+  [[nodiscard]] const Operator& op() const { return op_; }
+  [[nodiscard]] const std::shared_ptr<const Design>& design() const { return design_; }
+  [[nodiscard]] const SampledAtoms& atoms() const { return atoms_; }
+
+  template <class Scalar>
+  [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals) const {
+    using Real = RealOf<Scalar>;
+    require_signals(signals, op_.vertices());
+    Coefficients<Scalar> result{design_, Matrix<Scalar>(design_->atoms(), signals.cols())};
+    if (design_->mean_removed) result.means = column_means<Scalar>(signals);
+    std::optional<Recurrence<Real>> recurrence;
+    std::optional<Block<Real>> samples;
+    for_groups<Real>(signals.cols(), [&](Index first, int count) {
+      if (!recurrence || recurrence->vectors() != count) {
+        recurrence.emplace(op_, count);
+        samples.emplace(atoms_.size(), count);
+      }
+      const auto load = [&](Block<Real>& x, Tiles tiles) {
+        load_rows(read_parts(signals), first, op_.layout().source, x, tiles);
+        if (design_->mean_removed) subtract(reinterpret_cast<const Real*>(result.means.data() + first), x, tiles);
+      };
+      atoms_.analyze<Real>(*recurrence, load, *samples);
+      store_rows(*samples, atoms_.position(), write_parts(result.values), first);
+    });
+    require_no_overflow(result.values);
+    return result;
+  }
+
+  template <class Scalar>
+  [[nodiscard]] Vector<Scalar> atom(int band, Index vertex) const {
+    require_in_range("the band", band, 0, design_->bands() - 1);
+    require_in_range("the vertex", vertex, 0, op_.vertices() - 1);
+    return filter_signals<Scalar>(op_, atoms_.filters().col(band), Vector<Scalar>::Unit(op_.vertices(), vertex))[0];
+  }
+
+ private:
+  /// `means` holds the parts of each vector's mean.
+  template <class Real>
+  void subtract(const Real* means, Block<Real>& x, Tiles tiles) const {
+    const Index parts = op_.parts();
+    const Index vectors = x.vectors();
+    const Row* source = op_.layout().source.data();
+    for (Index row = tiles.first_row(), end = std::min(tiles.last_row(), x.rows()); row < end; ++row) {
+      const Real* mean = means + (parts == 2 ? source[row] % 2 : 0);
+      Real* values = x.row(row);
+      for (Index j = 0; j < vectors; ++j) values[j] -= mean[j * parts];
+    }
+  }
+
+  Operator op_;
+  std::shared_ptr<const Design> design_;
+  SampledAtoms atoms_;
+};
+
+template <class Scalar>
+void add_means(const Coefficients<Scalar>& coefficients, Matrix<Scalar>& signal) {
+  if (coefficients.design->mean_removed) signal.rowwise() += coefficients.means.transpose();
+}
+
+}  // namespace mcsfb::detail
