@@ -39,6 +39,7 @@ class EdgeListReader {
 
   Entries read() && {
     NumberReader numbers(*source_, options_->text.decimal_comma, table_.separator() == ';');
+    entries_.reserve(std::min(line_after(source_->bytes), limits::file_entries));
     while (table_.next()) {
       if (std::ssize(entries_.places) == limits::file_entries) fail("more than ", limits::file_entries, " edges");
       const Index from = read_vertex(table_.cell(columns_.ends[0]));
@@ -55,13 +56,16 @@ class EdgeListReader {
     if (named_) {
       refuse_doubtful_rows();
       sort_names();
+      note_similar_names();
     } else {
+      refuse_size_line();
       settle_numbering();
     }
     return std::move(entries_);
   }
 
  private:
+  static constexpr std::string_view use_header = "; set header (--header or --no-header)";
   static constexpr std::string_view use_names = "; if these are names, set numbering (--numbering names)";
 
   template <class... Parts>
@@ -73,12 +77,11 @@ class EdgeListReader {
     if (cell.empty()) fail("a vertex is missing");
     if (named_) {
       const auto [place, is_new] = numbers_of_names_.try_emplace(plain_spelling(cell), entries_.vertices.names.size());
-      if (is_new) entries_.vertices.names.push_back(place->first);
-      if (is_new && is_comment(place->first)) comment_like_line_ = table_.line();
+      if (is_new) add_name(place->first);
       return place->second;
     }
     const Index least = options_->numbering == Numbering::from_one ? 1 : 0;
-    const Index number = parse_whole(cell).value_or(-1);
+    const Index number = parse_count(cell);
     if (number < least || number > limits::vertices) {
       fail("a vertex must be a whole number between ", least, " and ", limits::vertices, ", but is ", excerpt(cell),
            use_names);
@@ -87,6 +90,28 @@ class EdgeListReader {
     if (number > largest_) largest_line_ = table_.line();
     largest_ = std::max(largest_, number);
     return number;
+  }
+
+  void add_name(const std::string& name) {
+    if (name.empty()) fail("a vertex is missing");
+    // Three accented letters in a row, of two bytes each, are some other script read as Windows-1252.
+    const auto is_high = [](char c, int) { return static_cast<unsigned char>(c) >= 0x80; };
+    if (source_->encoding_is_guessed && std::search_n(name.begin(), name.end(), 6, 0, is_high) != name.end()) {
+      fail("the name ", excerpt(name), " is in an unknown code page; set encoding (--encoding), as in cp1251 or gbk");
+    }
+    if (is_comment(name)) comment_like_line_ = table_.line();
+    entries_.vertices.names.push_back(name);
+  }
+
+  /// The first row of some formats gives the numbers of vertices and edges.
+  void refuse_size_line() const {
+    const auto& places = entries_.places;
+    if (options_->text.header || !table_.headers().empty() || columns_.weight || places.size() < 5) return;
+    if (places[0].column != std::ssize(places) - 1) return;
+    int largest = 0;
+    for (std::size_t i = 1; i < places.size(); ++i) largest = std::max({largest, places[i].row, places[i].column});
+    if (places[0].row != largest + (smallest_ == 0 ? 1 : 0)) return;
+    source_->fail_at(places[0].line, "this row may be an edge, or the numbers of vertices and edges", use_header);
   }
 
   void settle_numbering() {
@@ -117,8 +142,18 @@ class EdgeListReader {
     const bool recurs = std::any_of(places.begin() + 1, places.end(),
                                     [](const Entries::Place& place) { return std::min(place.row, place.column) < 2; });
     if (recurs || is_number(entries_.vertices.names[0])) return;
-    source_->fail_at(places[0].line, "this row may be a header or an edge, since its names occur nowhere else; ",
-                     "set header (--header or --no-header)");
+    source_->fail_at(places[0].line, "this row may be a header or an edge, since its names occur nowhere else",
+                     use_header);
+  }
+
+  void note_similar_names() {
+    std::unordered_map<std::string, std::string_view> spellings;
+    for (const std::string& name : entries_.vertices.names) {
+      std::string word = keyword(name);
+      if (word.ends_with('.')) word.pop_back();
+      const auto [other, is_new] = spellings.try_emplace(word, name);
+      if (!is_new) return source_->note(excerpt(other->second), " and ", excerpt(name), " were read as two vertices");
+    }
   }
 
   /// So that the matrix does not depend on the order of the rows.

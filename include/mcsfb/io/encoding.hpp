@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -44,14 +45,20 @@ inline std::uint32_t take_utf8(std::string_view& text) {
 }
 
 inline bool is_ascii(std::string_view text) {
-  unsigned char all_bits = 0;
+  std::uint64_t all_bits = 0;
+  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    all_bits |= word;
+  }
   for (const char c : text) all_bits |= static_cast<unsigned char>(c);
-  return all_bits < 0x80;
+  return (all_bits & 0x8080808080808080U) == 0;
 }
 
 /// The number of the line that follows `text`.
 inline Index line_after(std::string_view text) {
-  return 1 + std::count(text.begin(), text.end(), '\n');
+  Index line = 1;
+  for (std::size_t at = text.find('\n'); at != std::string_view::npos; at = text.find('\n', at + 1)) ++line;
+  return line;
 }
 
 /// From UTF-16 (`width` 2) or UTF-32 (`width` 4).
@@ -104,17 +111,16 @@ inline std::string from_narrow_text(Source& source, const std::string& encoding)
       u"\u20AC\x81\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\x8D\u017D\x8F"
       u"\x90\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153\x9D\u017E\u0178";
   std::string text;
-  bool guessed = false;
   for (std::string_view rest = source.bytes; !rest.empty();) {
     const std::size_t size = rest.size();
     std::uint32_t code = take_utf8(rest);
     if (rest.size() == size) {
       if (!encoding.empty()) return from_code_page(source, encoding);
-      if (!guessed) {
+      if (!source.encoding_is_guessed) {
         source.note("line ", line_after(text), " is not UTF-8 and was read as Windows-1252; if names come out wrong, ",
                     "set encoding (--encoding)");
       }
-      guessed = true;
+      source.encoding_is_guessed = true;
       rest.remove_prefix(1);
       if (code < 0xA0) code = from_0x80[code - 0x80];
     }

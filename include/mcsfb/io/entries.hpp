@@ -23,7 +23,7 @@ struct Entries {
   struct Place {
     int row = 0;
     int column = 0;
-    Index line = 0;
+    std::uint32_t line = 0;  ///< For messages only.
   };
 
   VertexLabels vertices{};
@@ -31,8 +31,16 @@ struct Entries {
   std::vector<Place> places{};
   Values values{};
 
+  void reserve(std::size_t count) {
+    reserve_large(places, count);
+    values.reserve(count);
+  }
+
   void add(Index row, Index column, std::complex<double> value, Index line) {
-    places.push_back({static_cast<int>(row), static_cast<int>(column), line});
+    Place& place = places.emplace_back();
+    place.row = static_cast<int>(row);
+    place.column = static_cast<int>(column);
+    place.line = static_cast<std::uint32_t>(line);
     values.push_back(value);
   }
 };

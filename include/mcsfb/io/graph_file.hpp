@@ -1,7 +1,6 @@
 // Graphs and operators in Matrix Market files and edge lists. docs/files.md has the rules.
 #pragma once
 
-#include <algorithm>
 #include <filesystem>
 #include <string>
 #include <vector>
@@ -20,22 +19,14 @@ class GraphFile {
 
   [[nodiscard]] const VertexLabels& vertices() const { return graph_.vertices; }
   /// Whether any entry has an imaginary part.
-  [[nodiscard]] bool is_complex() const { return graph_.matrix.values.is_complex(); }
+  [[nodiscard]] bool is_complex() const { return graph_.lower.values.is_complex(); }
   /// What the reader assumed or left out, for a program to show as warnings.
   [[nodiscard]] const std::vector<std::string>& notes() const { return graph_.notes; }
 
   /// Exactly Hermitian, with both triangles and no stored zeros.
   template <class Scalar = double>
   [[nodiscard]] Eigen::SparseMatrix<Scalar> matrix() const {
-    const detail::CompressedColumns& columns = graph_.matrix;
-    Eigen::SparseMatrix<Scalar> result(graph_.vertices.count, graph_.vertices.count);
-    result.resizeNonZeros(std::ssize(columns.rows));
-    std::copy(columns.starts.begin(), columns.starts.end(), result.outerIndexPtr());
-    std::copy(columns.rows.begin(), columns.rows.end(), result.innerIndexPtr());
-    columns.values.copy_to(result.valuePtr(), graph_.name);
-    // A tiny weight may have become zero in single precision.
-    result.prune([](Index, Index, const Scalar& value) { return value != Scalar(0); });
-    return result;
+    return detail::whole_matrix<Scalar>(graph_);
   }
 
  private:

@@ -1,4 +1,4 @@
-// From the bytes of a graph file, in any format, to a whole Hermitian matrix.
+// From the bytes of a graph file, in any format, to a Hermitian matrix.
 #pragma once
 
 #include <algorithm>
@@ -18,7 +18,7 @@ struct ParsedGraph {
   std::string name{};
   std::vector<std::string> notes{};
   VertexLabels vertices{};
-  CompressedColumns matrix{};
+  LowerTriangle lower{};
 };
 
 /// Other graph formats, whose lines could pass for edges between named vertices.
@@ -62,45 +62,46 @@ inline void refuse_negative_weights(const Source& source, const Entries& entries
                  "; to use the matrix as it stands, set is_operator (--operator)");
 }
 
-/// The whole matrix. Columns are filled from the left, so that the rows of each come out in order.
-inline CompressedColumns with_upper_triangle(const CompressedColumns& lower) {
-  const int size = static_cast<int>(lower.starts.size()) - 1;
-  CompressedColumns whole{.starts = std::vector<int>(lower.starts.size())};
-  for (int column = 0; column < size; ++column) {
-    for (int k = lower.starts[column]; k < lower.starts[column + 1]; ++k) {
-      ++whole.starts[column + 1];
-      if (lower.rows[k] != column) ++whole.starts[lower.rows[k] + 1];
-    }
-  }
-  std::partial_sum(whole.starts.begin(), whole.starts.end(), whole.starts.begin());
-  whole.rows.resize(whole.starts.back());
-  whole.values.assign(whole.rows.size(), 0);
-  std::vector<int> next = whole.starts;
-  const auto place = [&](int i, int j, std::complex<double> value) {
-    whole.rows[next[j]] = i;
-    whole.values.set(next[j]++, value);
-  };
-  for (int j = 0; j < size; ++j) {
-    for (int k = lower.starts[j]; k < lower.starts[j + 1]; ++k) {
-      place(lower.rows[k], j, lower.values[k]);
-      if (lower.rows[k] != j) place(j, lower.rows[k], std::conj(lower.values[k]));
-    }
-  }
-  return whole;
-}
-
 inline ParsedGraph parse_graph(Source source, const GraphFileOptions& options) {
   require_in_range("vertex_count", options.vertex_count, 0, limits::vertices);
   Entries entries = read_entries(source, options);
-  std::string().swap(source.bytes);  // Each stage frees what the next does not need.
+  std::string().swap(source.bytes);  // Frees the text.
   if (options.vertex_count != 0 && options.vertex_count != entries.vertices.count) {
     source.fail("the file has ", entries.vertices.count, " vertices, but vertex_count is ", options.vertex_count);
   }
   if (!options.is_operator) refuse_negative_weights(source, entries);
-  const CompressedColumns lower = EntryPairing(source, entries, options).run();
-  VertexLabels vertices = std::move(entries.vertices);
-  entries = {};
-  return {std::move(source.name), std::move(source.notes), std::move(vertices), with_upper_triangle(lower)};
+  LowerTriangle lower = EntryPairing(source, entries, options).run();
+  return {std::move(source.name), std::move(source.notes), std::move(entries.vertices), std::move(lower)};
+}
+
+/// With both triangles. The columns are filled from the left, so that the rows of each come out in order.
+template <class Scalar>
+Eigen::SparseMatrix<Scalar> whole_matrix(const ParsedGraph& graph) {
+  const LowerTriangle& lower = graph.lower;
+  const auto for_each_entry = [&](const auto& visit) {
+    for (int j = 0; j < graph.vertices.count; ++j) {
+      for (int k = lower.starts[j]; k < lower.starts[j + 1]; ++k) {
+        const auto value = lower.values.as<Scalar>(k, graph.name);
+        if (value == Scalar(0)) continue;  // Too small for single precision.
+        visit(lower.rows[k], j, value);
+        if (lower.rows[k] != j) visit(j, lower.rows[k], Eigen::numext::conj(value));
+      }
+    }
+  };
+  std::vector<int> next(lower.starts.size());
+  for_each_entry([&](int, int column, Scalar) { ++next[column + 1]; });
+  std::partial_sum(next.begin(), next.end(), next.begin());
+
+  Eigen::SparseMatrix<Scalar> matrix(graph.vertices.count, graph.vertices.count);
+  std::copy(next.begin(), next.end(), matrix.outerIndexPtr());
+  matrix.resizeNonZeros(next.back());
+  prefer_huge_pages(matrix.innerIndexPtr(), next.back() * sizeof(int));
+  prefer_huge_pages(matrix.valuePtr(), next.back() * sizeof(Scalar));
+  for_each_entry([&](int row, int column, Scalar value) {
+    matrix.data().index(next[column]) = row;
+    matrix.data().value(next[column]++) = value;
+  });
+  return matrix;
 }
 
 }  // namespace mcsfb::detail

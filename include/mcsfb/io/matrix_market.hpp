@@ -4,60 +4,13 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <string>
 #include <string_view>
+#include <utility>
 
 #include "mcsfb/io/entries.hpp"
-#include "mcsfb/io/separator.hpp"
+#include "mcsfb/io/market_banner.hpp"
 
 namespace mcsfb::detail {
-
-struct MarketHeader {
-  Index line = 0;  ///< Of the banner, or 0 if the text has none.
-  bool is_array = false;
-  std::size_t value_cells = 1;  ///< 0 for a pattern, and 2 for complex numbers.
-  std::string symmetry{};
-  Index rows = 0;
-  Index columns = 0;
-  Index entries = 0;
-};
-
-inline MarketHeader read_banner(const Source& source, std::string_view banner, Index line) {
-  const Cells words = words_of(banner);
-  if (words.size() != 4 || words[0] != "matrix") {
-    source.fail_at(line, "the banner must read '%%MatrixMarket matrix FORMAT FIELD SYMMETRY'");
-  }
-  const auto require_one_of = [&](std::string_view word, std::string_view what,
-                                  std::initializer_list<std::string_view> known) {
-    if (!is_one_of(word, known)) source.fail_at(line, excerpt(word), " is not a Matrix Market ", what);
-  };
-  require_one_of(words[1], "format", {"coordinate", "array"});
-  require_one_of(words[2], "field", {"real", "double", "integer", "unsigned-integer", "pattern", "complex"});
-  require_one_of(words[3], "symmetry", {"general", "symmetric", "hermitian", "skew-symmetric"});
-  if (words[3] == "skew-symmetric") source.fail_at(line, "a skew-symmetric matrix is neither a graph nor a signal");
-  MarketHeader header{.line = line, .is_array = words[1] == "array", .symmetry = std::string(words[3])};
-  if (words[2] == "pattern") header.value_cells = 0;
-  if (words[2] == "complex") header.value_cells = 2;
-  if (header.is_array && header.value_cells == 0) source.fail_at(line, "an array cannot be a pattern");
-  return header;
-}
-
-/// Looks for the banner among the comments at the top.
-inline MarketHeader find_banner(const Source& source) {
-  constexpr std::string_view tag = "matrixmarket";
-  std::string_view text = source.bytes;
-  for (Index line = 1; !text.empty(); ++line) {
-    const std::string_view content = trim(take_line(text));
-    if (!content.empty() && !is_comment(content)) break;
-    const std::string lower = lower_case(content);
-    const std::string_view rest = std::string_view(lower).substr(std::min(lower.find_first_not_of("% "), lower.size()));
-    if (rest.starts_with(tag) && (lower.starts_with("%%") || contains(rest, " matrix "))) {
-      return read_banner(source, rest.substr(tag.size()), line);
-    }
-  }
-  if (lower_case(source.name).ends_with(".mtx")) source.fail_at(1, "the %%MatrixMarket banner is missing");
-  return {};
-}
 
 class MarketReader {
  public:
@@ -77,25 +30,18 @@ class MarketReader {
   /// Calls `visit(row, column, value)` for each entry, counted from 0.
   template <class Visit>
   void for_each_entry(const Visit& visit) {
-    const std::size_t index_cells = header_.is_array ? 0 : 2;
-    Index row = 0;
-    Index column = 0;
+    Entry entry;
+    const auto read_usual = [&](std::string_view text, Index line) { return read_usual_entry(text, line, entry); };
+    const bool usual = !header_.is_array && header_.value_cells == 1;
     for (Index count = 0; count < header_.entries; ++count) {
-      if (!rows_.next()) fail("the file is cut short: it ends after ", count, " of ", header_.entries, " entries");
-      const Cells& cells = rows_.cells();
-      if (cells.size() != index_cells + header_.value_cells) {
-        fail("an entry needs ", index_cells + header_.value_cells, " number(s), but this one has ", cells.size());
+      if (!usual || !rows_.next_if(read_usual)) {
+        if (!rows_.next()) fail("the file is cut short: it ends after ", count, " of ", header_.entries, " entries");
+        read_entry(rows_.cells(), entry);
       }
-      if (!header_.is_array) {
-        row = read_whole(cells[0], "the row", 1, header_.rows) - 1;
-        column = read_whole(cells[1], "the column", 1, header_.columns) - 1;
-      }
-      std::complex<double> value = header_.value_cells == 0 ? 1 : read_real(cells[index_cells]);
-      if (header_.value_cells == 2) value.imag(read_real(cells.back()));
-      visit(row, column, value);
-      if (header_.is_array && ++row == header_.rows) {
-        ++column;
-        row = header_.symmetry == "general" ? 0 : column;
+      visit(entry.row, entry.column, std::complex(entry.real, entry.imaginary));
+      if (header_.is_array && ++entry.row == header_.rows) {
+        ++entry.column;
+        entry.row = header_.symmetry == "general" ? 0 : entry.column;
       }
     }
     if (rows_.next()) fail("there are more entries than the ", header_.entries, " that the size line gives");
@@ -103,13 +49,20 @@ class MarketReader {
   }
 
  private:
+  struct Entry {
+    Index row = 0;
+    Index column = 0;
+    double real = 1;
+    double imaginary = 0;
+  };
+
   template <class... Parts>
   [[noreturn]] void fail(const Parts&... parts) const {
     source_->fail_at(line(), parts...);
   }
 
   [[nodiscard]] Index read_whole(std::string_view cell, std::string_view what, Index least, Index most) const {
-    const Index value = parse_whole(cell).value_or(-1);
+    const Index value = parse_count(cell);
     if (value < least || value > most) {
       fail(what, " must be a whole number between ", least, " and ", most, ", but is ", excerpt(cell));
     }
@@ -121,6 +74,34 @@ class MarketReader {
     const std::complex<double> value = numbers_.read(cell, line());
     if (value.imag() != 0) fail(excerpt(cell), " is not a real number");
     return value.real();
+  }
+
+  /// Such as `12 34 0.5`, in range. All else is left to `read_entry`.
+  bool read_usual_entry(std::string_view text, Index line, Entry& entry) {
+    const auto take_index = [&](Index count) {
+      Index number = 0;
+      std::size_t at = 0;
+      for (; at < text.size() && is_digit(text[at]) && number <= count; ++at) number = 10 * number + (text[at] - '0');
+      if (number > count || at == text.size() || text[at] != ' ') return Index{-1};
+      text.remove_prefix(at + 1);
+      return number - 1;
+    };
+    entry.row = take_index(header_.rows);
+    entry.column = take_index(header_.columns);
+    return entry.row >= 0 && entry.column >= 0 && numbers_.read_plain(trim(text), line, entry.real);
+  }
+
+  void read_entry(const Cells& cells, Entry& entry) {
+    const std::size_t index_cells = header_.is_array ? 0 : 2;
+    if (cells.size() != index_cells + header_.value_cells) {
+      fail("an entry needs ", index_cells + header_.value_cells, " number(s), but this one has ", cells.size());
+    }
+    if (!header_.is_array) {
+      entry.row = read_whole(cells[0], "the row", 1, header_.rows) - 1;
+      entry.column = read_whole(cells[1], "the column", 1, header_.columns) - 1;
+    }
+    if (header_.value_cells > 0) entry.real = read_real(cells[index_cells]);
+    if (header_.value_cells > 1) entry.imaginary = read_real(cells.back());
   }
 
   void read_sizes() {
@@ -164,8 +145,7 @@ inline Entries read_market_entries(const Source& source, MarketReader reader) {
   }
   Entries entries{.vertices = {.count = header.rows, .first = 1},
                   .mirrors = header.symmetry == "general" ? Mirrors::listed : Mirrors::implied};
-  entries.places.reserve(header.is_array ? 0 : header.entries);
-  entries.values.reserve(header.is_array ? 0 : header.entries);
+  if (!header.is_array) entries.reserve(header.entries);
   reader.for_each_entry([&](Index row, Index column, std::complex<double> value) {
     if (value.imag() != 0 && header.symmetry == "symmetric") {
       source.fail_at(reader.line(), "a complex symmetric matrix is not Hermitian");

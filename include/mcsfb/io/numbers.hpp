@@ -80,13 +80,24 @@ inline bool is_spreadsheet_error(std::string_view text) {
   return is_one_of(cell, {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"});
 }
 
-/// A whole number, also if it is spelled `3.0`, `3,0` or `3e0`. In `1.000` and `1,000` the mark may group thousands.
-inline std::optional<Index> parse_whole(std::string_view field) {
-  if (Index whole = 0; parse_plain(field, whole)) return whole;
+/// Such as `3.0`, `3,0` or `3e0`, but not `3,000`, whose mark may group thousands.
+inline Index parse_unusual_count(std::string_view field) {
   const auto value = parse_number(field, contains(field, ",") && !contains(field, "."));
-  if (!value || value->imag() != 0 || !(std::abs(value->real()) < 0x1p53)) return std::nullopt;
-  if (value->real() != std::floor(value->real()) || field.ends_with(",000")) return std::nullopt;
-  return static_cast<Index>(value->real());
+  if (!value || value->imag() != 0 || field.ends_with(",000")) return -1;
+  const double real = value->real();
+  return real >= 0 && real < 0x1p53 && real == std::floor(real) ? static_cast<Index>(real) : -1;
+}
+
+/// A whole number that is not negative, or else -1.
+inline Index parse_count(std::string_view field) {
+  constexpr std::size_t most_digits = 18;
+  if (field.empty() || field.size() > most_digits) return parse_unusual_count(field);
+  Index count = 0;
+  for (const char c : field) {
+    if (!is_digit(c)) return parse_unusual_count(field);
+    count = 10 * count + (c - '0');
+  }
+  return count;
 }
 
 /// Reads the numbers of one file, and sees to it that they agree on their decimal mark.
@@ -99,11 +110,14 @@ class NumberReader {
   /// A finite number.
   std::complex<double> read(std::string_view field, Index line) {
     double value = 0;
-    if (!decimal_comma_.value_or(false) && parse_plain(field, value) && std::isfinite(value)) {
-      if (point_.line == 0 && contains(field, ".")) point_ = {line, excerpt(field)};
-      return value;
-    }
-    return read_unusual(field, line);
+    return read_plain(field, line, value) ? value : read_unusual(field, line);
+  }
+
+  /// Whether the field is a finite number in the spelling of C.
+  bool read_plain(std::string_view field, Index line, double& value) {
+    if (decimal_comma_.value_or(false) || !parse_plain(field, value) || !std::isfinite(value)) return false;
+    if (point_.line == 0 && contains(field, ".")) point_ = {line, excerpt(field)};
+    return true;
   }
 
   /// To be called after the last number.

@@ -14,8 +14,8 @@
 
 namespace mcsfb::detail {
 
-/// A sparse matrix, in the layout of Eigen's default.
-struct CompressedColumns {
+/// The entries (i, j) with i >= j of a Hermitian matrix, in compressed columns and without zeros.
+struct LowerTriangle {
   std::vector<int> starts{};
   std::vector<int> rows{};
   Values values{};
@@ -41,13 +41,12 @@ class EntryPairing {
   EntryPairing(Source& source, const Entries& entries, const GraphFileOptions& options)
       : source_(&source), entries_(&entries), options_(&options) {}
 
-  /// The lower triangle, without zeros.
-  CompressedColumns run() && {
+  LowerTriangle run() && {
     std::vector<int> ends;
     std::vector<Slot> slots = group_by_smaller_vertex(ends);
     triangle_.starts.reserve(ends.size() + 1);
     triangle_.starts.push_back(0);
-    triangle_.rows.reserve(slots.size());
+    reserve_large(triangle_.rows, slots.size());
     triangle_.values.reserve(slots.size());
     Slot* next = slots.data();
     for (int column = 0; column < std::ssize(ends); ++column) {
@@ -76,7 +75,6 @@ class EntryPairing {
   struct Slot {
     int key = 0;  ///< Twice the larger vertex, plus 1 above the diagonal.
     int entry = 0;
-    double real = 0;  ///< A copy, which saves a cache miss.
   };
 
   /// What the file gives for an ordered pair, conjugated if it lies above the diagonal.
@@ -90,12 +88,14 @@ class EntryPairing {
     ends.assign(entries_->vertices.count, 0);
     for (const Entries::Place& place : places) ++ends[std::min(place.row, place.column)];
     std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), 0);
-    std::vector<Slot> slots(places.size());
+    std::vector<Slot> slots;
+    reserve_large(slots, places.size());
+    slots.resize(places.size());
     for (int entry = 0; entry < std::ssize(places); ++entry) {
       const int row = places[entry].row;
       const int column = places[entry].column;
       const int key = row >= column ? 2 * row : 2 * column + 1;
-      slots[ends[std::min(row, column)]++] = {key, entry, entries_->values[entry].real()};
+      slots[ends[std::min(row, column)]++] = {key, entry};
     }
     return slots;
   }
@@ -103,8 +103,8 @@ class EntryPairing {
   Direction merge_repeats(Slot*& next, const Slot* end, int key) {
     Direction merged;
     for (; next != end && next->key == key; ++next) {
-      std::complex<double> value = next->real;
-      if (entries_->values.is_complex()) value.imag(entries_->values[next->entry].imag() * (key % 2 == 0 ? 1 : -1));
+      const std::complex<double> listed = entries_->values[next->entry];
+      const std::complex<double> value = key % 2 == 0 ? listed : std::conj(listed);
       if (merged.value == 0.0) {
         merged = {next->entry, value};
       } else if (options_->sum_duplicates || value == 0.0) {
@@ -179,7 +179,7 @@ class EntryPairing {
   Source* source_;
   const Entries* entries_;
   const GraphFileOptions* options_;
-  CompressedColumns triangle_;
+  LowerTriangle triangle_;
   std::vector<double> largest_;  // Of each row. Found only if a pair disagrees.
   Index repeats_ = 0;
   int first_one_way_ = -1;

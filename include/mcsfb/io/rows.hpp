@@ -53,6 +53,16 @@ class RowReader {
     return false;
   }
 
+  /// A short cut past the splitting: moves on if `accept(text, line)` can read the next line as it stands.
+  template <class Accept>
+  bool next_if(const Accept& accept) {
+    const std::size_t end = rest_.find('\n');
+    if (end == std::string_view::npos || !accept(rest_.substr(0, end), lines_read_ + 1)) return false;
+    rest_.remove_prefix(end + 1);
+    line_ = ++lines_read_;
+    return true;
+  }
+
   [[nodiscard]] const Cells& cells() const { return cells_; }
   [[nodiscard]] Index line() const { return line_; }
   [[nodiscard]] Index empty_rows() const { return empty_rows_; }
@@ -83,14 +93,17 @@ class RowReader {
       } else if (at_attributes()) {
         cells_.push_back(trim(take(unread_.size())));
       } else {
-        std::size_t length = 1;
-        while (length < unread_.size() && !is_blank(unread_[length])) ++length;
-        cells_.push_back(take(length));
+        const char* const start = unread_.data();
+        const std::size_t length =
+            std::find_if(unread_.begin(), unread_.end(), [](char c) { return is_blank(c); }) - unread_.begin();
+        unread_.remove_prefix(length);
+        cells_.emplace_back(start, length);
       }
     }
   }
 
   void split_at_separator() {
+    const bool has_hash = contains(unread_, "#");
     do {
       skip_blanks(separator_);
       if (unread_.starts_with('"')) {
@@ -98,8 +111,8 @@ class RowReader {
         continue;
       }
       std::string_view cell = take(at_attributes() ? unread_.size() : unread_.find(separator_));
-      if (const std::size_t comment = cell.find(" # ");
-          comment != std::string_view::npos && is_number(trim(cell.substr(0, comment)))) {
+      const std::size_t comment = has_hash ? cell.find(" # ") : std::string_view::npos;
+      if (comment != std::string_view::npos && is_number(trim(cell.substr(0, comment)))) {
         cell = cell.substr(0, comment);
         unread_ = {};
       }

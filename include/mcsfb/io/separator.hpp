@@ -35,7 +35,11 @@ inline std::string mask_quoted(std::string_view line) {
 inline std::vector<std::string> sample_lines(std::string_view text) {
   std::vector<std::string> lines;
   while (!text.empty() && lines.size() < sampled_rows) {
-    const std::string_view line = take_line(text);
+    std::string line(take_line(text));
+    for (int joined = 0; joined < 10 && std::count(line.begin(), line.end(), '"') % 2 == 1 && !is_comment(trim(line));
+         ++joined) {
+      line += take_line(text);  // A cell in quotes may run over several lines.
+    }
     if (line.find_first_not_of(",; \t\r") != std::string_view::npos && !is_comment(trim(line))) {
       lines.push_back(mask_quoted(line));
     }

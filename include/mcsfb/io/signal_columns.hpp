@@ -16,7 +16,7 @@ enum class Wanted { one_signal, signals, coordinates };
 
 /// Also one such as `vertex,2019,2020`, whose names are numbers.
 inline bool is_signal_header(const Cells& cells) {
-  const auto is_year = [](std::string_view cell) { return cell.size() == 4 && parse_whole(cell) > 999; };
+  const auto is_year = [](std::string_view cell) { return cell.size() == 4 && parse_count(cell) > 999; };
   return cells.size() > 1 &&
          (is_pandas_header(cells) || (is_one_of(keyword(cells[0]), {"vertex", "node", "id", "name"}) &&
                                       std::all_of(cells.begin() + 1, cells.end(), is_year)));
@@ -49,11 +49,12 @@ class Grid {
     return found;
   }
 
-  /// The columns that have a name or any content.
-  [[nodiscard]] std::vector<std::size_t> used_columns() const {
+  /// The columns that have a name or any content, or all of a row that has a cell for each vertex.
+  [[nodiscard]] std::vector<std::size_t> used_columns(Index vertices) const {
+    const bool is_one_signal = rows() == 1 && static_cast<Index>(table_.width()) == vertices;
     std::vector<std::size_t> used;
     for (std::size_t column = 0; column < table_.width(); ++column) {
-      bool is_used = !table_.headers().empty() && !table_.is_headed(column, {""});
+      bool is_used = is_one_signal || (!table_.headers().empty() && !table_.is_headed(column, {""}));
       for (Index row = 0; row < rows() && !is_used; ++row) is_used = !cell(row, column).empty();
       if (is_used) used.push_back(column);
     }
@@ -105,11 +106,24 @@ inline std::optional<std::size_t> find_vertex_column(const Grid& grid, const std
   return holds_vertex_numbers(grid, first, labels, may_be_axis) ? std::optional(first) : std::nullopt;
 }
 
+/// Columns of words beside the values. In a single row, a word past its label is a broken value, and so is `3 mm`.
+inline void drop_remarks(Source& source, const Grid& grid, std::vector<std::size_t>& columns) {
+  const auto has_words = [&](std::size_t column) { return grid.table().kind(column) == ColumnKind::words; };
+  if (std::all_of(columns.begin(), columns.end(), has_words)) return;
+  std::erase_if(columns, [&](std::size_t column) {
+    const Cells words = words_of(grid.cell(0, column));
+    const bool has_unit = !words.empty() && (is_number(words[0]) || words[0].ends_with('%'));
+    const bool is_remark = has_words(column) && !has_unit && (grid.rows() > 1 || column == 0);
+    if (is_remark) source.note("column ", grid.table().column_name(column), " holds words and was ignored");
+    return is_remark;
+  });
+}
+
 inline SignalColumns find_signal_columns(Source& source, const Grid& grid, const SignalFileOptions& options,
                                          Wanted wanted) {
   const Table& table = grid.table();
   SignalColumns columns;
-  std::vector<std::size_t> rest = grid.used_columns();
+  std::vector<std::size_t> rest = grid.used_columns(options.vertices.count);
   if (!options.column.empty()) {
     columns.values = {table.pick_column(options.column)};
     std::erase(rest, columns.values[0]);
@@ -121,14 +135,13 @@ inline SignalColumns find_signal_columns(Source& source, const Grid& grid, const
 
   if (columns.vertex) std::erase(rest, *columns.vertex);
   if (table.has_row_index() && rest.size() > 1) std::erase(rest, 0);
-  const auto has_words = [&](std::size_t column) { return table.kind(column) == ColumnKind::words; };
-  if (!std::all_of(rest.begin(), rest.end(), has_words)) {
-    // A single row is a signal: a word in it, past its label, is a broken value.
-    const auto is_remark = [&](std::size_t column) { return has_words(column) && (grid.rows() > 1 || column == 0); };
-    for (const std::size_t column : rest) {
-      if (is_remark(column)) source.note("column ", table.column_name(column), " holds words and was ignored");
-    }
-    std::erase_if(rest, is_remark);
+  drop_remarks(source, grid, rest);
+  if (rest.size() == 1 && table.is_headed(rest[0], {"vertex", "node"}))
+    source.fail("the file has vertices, but no values");
+  const auto is_axis = [&](std::size_t column) { return table.is_headed(column, {"x", "y", "z"}); };
+  if (wanted == Wanted::coordinates && std::all_of(rest.begin(), rest.end(), is_axis)) {
+    const auto axis = [&](std::size_t column) { return keyword(table.headers().front()[column]); };
+    std::stable_sort(rest.begin(), rest.end(), [&](std::size_t a, std::size_t b) { return axis(a) < axis(b); });
   }
   columns.values = rest;
   return columns;

@@ -21,7 +21,7 @@ struct ParsedSignals {
 /// Whether every row is a whole number, or two joined by a comma as in `-3,14`.
 inline bool may_be_decimal_commas(const Cells& lines) {
   return std::all_of(lines.begin(), lines.end(), [](std::string_view line) {
-    return !contains(line, ".") && !contains(line, " ") && (is_missing(line) || parse_number(line, true));
+    return !contains(line, " ") && (is_missing(line) || parse_number(line, true));
   });
 }
 
@@ -56,10 +56,9 @@ inline bool is_decimal_comma_column(const Source& source, const SignalFileOption
 }
 
 /// The row of each vertex. In a single column, a missing value is an empty line, which only the count can reveal.
-inline std::vector<Index> rows_in_file_order(const Grid& grid, const SignalFileOptions& options) {
-  const Index count = options.vertices.count;
-  const bool has_gaps = options.allow_missing && (grid.rows() + grid.empty_rows_before(grid.rows() - 1) == count ||
-                                                  grid.rows() + grid.table().empty_rows() == count);
+inline std::vector<Index> rows_in_file_order(const Grid& grid, Index count) {
+  const bool has_gaps = grid.rows() + grid.empty_rows_before(grid.rows() - 1) == count ||
+                        grid.rows() + grid.table().empty_rows() == count;
   std::vector<Index> rows(has_gaps ? count : grid.rows(), -1);
   for (Index row = 0; row < grid.rows(); ++row) rows[row + (has_gaps ? grid.empty_rows_before(row) : 0)] = row;
   return rows;
@@ -121,7 +120,8 @@ inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& 
   SignalColumns columns = find_signal_columns(source, grid, options, wanted);
   const VertexLabels& labels = options.vertices;
   ParsedSignals parsed;
-  std::vector<Index> rows = rows_in_file_order(grid, options);
+  const bool lies_flat = !columns.vertex && std::ssize(columns.values) == labels.count;
+  std::vector<Index> rows = rows_in_file_order(grid, lies_flat ? 0 : labels.count);
   if (!columns.vertex) {
     parsed.by_vertex = sort_columns_by_vertex(grid.table(), columns.values, labels);
     if (parsed.by_vertex) {

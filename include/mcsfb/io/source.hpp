@@ -14,6 +14,7 @@
 
 #include "mcsfb/core/error.hpp"
 #include "mcsfb/core/types.hpp"
+#include "mcsfb/io/large_buffer.hpp"
 
 namespace mcsfb::detail {
 
@@ -21,6 +22,7 @@ struct Source {
   std::string name{};
   std::string bytes{};
   std::vector<std::string> notes{};  ///< What the reader assumed or left out.
+  bool encoding_is_guessed = false;
 
   template <class... Parts>
   [[noreturn]] void fail(const Parts&... parts) const {
@@ -92,7 +94,7 @@ inline Source load(const std::filesystem::path& path) {
 
   std::error_code unknown_size;
   const auto size = piped ? 0 : std::filesystem::file_size(path, unknown_size);
-  if (!unknown_size) source.bytes.reserve(size);
+  if (!unknown_size) reserve_large(source.bytes, size);
   std::vector<char> block(std::size_t{1} << 16U);
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), file)) {
     source.bytes.append(block.data(), count);

@@ -9,13 +9,14 @@
 
 #include "mcsfb/core/error.hpp"
 #include "mcsfb/core/types.hpp"
+#include "mcsfb/io/large_buffer.hpp"
 
 namespace mcsfb::detail {
 
 /// A list of complex numbers that takes no room for imaginary parts until one of them is not zero.
 class Values {
  public:
-  void reserve(std::size_t count) { real_.reserve(count); }
+  void reserve(std::size_t count) { reserve_large(real_, count); }
 
   void assign(std::size_t count, double value) {
     real_.assign(count, value);
@@ -31,8 +32,8 @@ class Values {
   }
 
   void push_back(std::complex<double> value) {
-    real_.push_back(0);
-    set(real_.size() - 1, value);
+    real_.push_back(value.real());
+    if (value.imag() != 0 || is_complex()) set(real_.size() - 1, value);
   }
 
   [[nodiscard]] std::complex<double> operator[](std::size_t at) const {
@@ -43,19 +44,19 @@ class Values {
 
   /// Refuses to drop an imaginary part or to overflow.
   template <class Scalar>
-  void copy_to(Scalar* target, const std::string& file_name) const {
+  [[nodiscard]] Scalar as(std::size_t at, const std::string& file_name) const {
     using Real = RealOf<Scalar>;
-    require(detail::is_complex<Scalar> || !is_complex(), file_name,
-            ": the file holds complex numbers, but real ones were asked for");
     const auto narrow = [&](double part) {
       if (std::abs(part) > static_cast<double>(std::numeric_limits<Real>::max())) {
         fail(file_name, ": ", part, " is too large for this precision");
       }
       return static_cast<Real>(part);
     };
-    for (std::size_t i = 0; i < size(); ++i) {
-      target[i] = narrow(real_[i]);
-      if constexpr (detail::is_complex<Scalar>) target[i].imag(narrow((*this)[i].imag()));
+    if constexpr (detail::is_complex<Scalar>) {
+      return {narrow(real_[at]), narrow((*this)[at].imag())};
+    } else {
+      if (is_complex()) fail(file_name, ": the file holds complex numbers, but real ones were asked for");
+      return narrow(real_[at]);
     }
   }
 
@@ -75,7 +76,7 @@ struct DenseArray {
   template <class Scalar>
   [[nodiscard]] Matrix<Scalar> matrix(const std::string& file_name) const {
     Matrix<Scalar> result(rows, columns);
-    values.copy_to(result.data(), file_name);
+    for (Index i = 0; i < result.size(); ++i) result(i) = values.as<Scalar>(i, file_name);
     return result;
   }
 };

@@ -39,7 +39,7 @@ inline std::vector<Index> match_names(const std::vector<VertexKey>& keys, const 
 inline std::vector<Index> match_numbers(const std::vector<VertexKey>& keys, Index count, Index first) {
   std::vector<Index> vertices;
   vertices.reserve(keys.size());
-  for (const VertexKey& key : keys) vertices.push_back(std::max<Index>(parse_whole(key.cell).value_or(-1), -1));
+  for (const VertexKey& key : keys) vertices.push_back(parse_count(key.cell));
   const auto includes = [&](Index number) {
     return std::find(vertices.begin(), vertices.end(), number) != vertices.end();
   };

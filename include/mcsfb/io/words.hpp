@@ -13,7 +13,7 @@
 namespace mcsfb::detail {
 
 inline bool is_blank(char c) {
-  return c == ' ' || (c >= '\t' && c <= '\r');
+  return c <= ' ' && (c == ' ' || (c >= '\t' && c <= '\r'));
 }
 
 inline bool is_digit(char c) {
