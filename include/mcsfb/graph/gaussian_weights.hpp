@@ -1,0 +1,37 @@
+// From pairs of nearby points to edges that weigh exp(-d²/σ²).
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "mcsfb/graph/edges.hpp"
+
+namespace mcsfb::detail {
+
+/// `to` is among the neighbours of `from`. Each point is also listed as a neighbour of itself.
+struct Link {
+  int from = 0;
+  int to = 0;
+  double distance = 0;
+};
+
+/// (W + Wᵀ)/2, where W has the weight of each link. Without `sigma`, σ is the mean length of the links. A weight too
+/// small for `Scalar` becomes its least normal number, so that a far outlier keeps its edges.
+template <class Scalar>
+Eigen::SparseMatrix<Scalar> gaussian_adjacency(Index points, const std::vector<Link>& links,
+                                               std::optional<double> sigma = {}) {
+  double mean = 0;
+  for (const Link& link : links) mean += link.distance / static_cast<double>(links.size());
+  constexpr auto least = static_cast<double>(std::numeric_limits<RealOf<Scalar>>::min());
+  Edges edges(points, static_cast<double>(links.size()));
+  for (const Link& link : links) {
+    const double ratio = link.distance == 0 ? 0 : link.distance / sigma.value_or(mean);
+    edges.add(link.from, link.to, std::max(std::exp(-ratio * ratio) / 2, least));
+  }
+  return edges.summed().template cast<Scalar>();
+}
+
+}  // namespace mcsfb::detail
