@@ -25,6 +25,7 @@ struct Layout {
   Fingerprint fingerprint;
   std::vector<Row> source;    ///< The caller's row for each of the kernel's.
   std::vector<Row> position;  ///< The kernel's row for each of the caller's.
+  std::vector<Row> walk;      ///< The vertices, in an order that keeps neighbours close.
   /// Gershgorin's interval for a matrix, and a first guess for a matrix-free operator.
   SpectrumBounds rough_bounds;
 
@@ -44,7 +45,11 @@ std::shared_ptr<const Layout> sparse_layout(RowMajorSparse<Scalar> checked) {
   const RealMatrix matrix = real_form(checked);
   RowMajorSparse<Scalar>().swap(checked);
   layout->rough_bounds = gershgorin_bounds(matrix);
-  layout->source = choose_row_order(matrix.pattern);
+  RowOrders orders = choose_row_orders(matrix.pattern);
+  for (const Row row : orders.walk) {
+    if (row % parts_of<Scalar> == 0) layout->walk.push_back(row / parts_of<Scalar>);
+  }
+  layout->source = std::move(orders.stored);
   layout->position = inverse_permutation(layout->source);
   layout->off_diagonal = SlicedMatrix(matrix, layout->source, layout->position);
   layout->diagonal.reserve(layout->source.size());
@@ -93,6 +98,7 @@ std::shared_ptr<const Layout> layout_of(const User& op) {
   layout->source.resize(layout->vertices * layout->parts);
   std::iota(layout->source.begin(), layout->source.end(), Row{0});
   layout->position = layout->source;
+  layout->walk.assign(layout->source.begin(), layout->source.begin() + layout->vertices);
   layout->make_user_product = [user = std::make_shared<const User>(op)](int vectors) {
     return std::make_unique<ProductOf<User>>(user, vectors);
   };

@@ -45,26 +45,29 @@ inline OrderQuality assess_order(const Pattern& graph, const std::vector<Row>& o
   return quality;
 }
 
-/// The caller's order, or Cuthill-McKee's where that is clearly better. Unless the entries line up along diagonals, as
-/// on a lattice, nearby rows are then sorted by length, so that the rows of a slice need little padding.
-inline std::vector<Row> choose_row_order(const Pattern& graph) {
-  std::vector<Row> order(graph.size());
-  std::iota(order.begin(), order.end(), Row{0});
-  OrderQuality quality = assess_order(graph, order);
+struct RowOrders {
+  std::vector<Row> walk;    ///< The caller's order, or Cuthill-McKee's where that is clearly better.
+  std::vector<Row> stored;  ///< The same, but for short moves that even out the rows of each slice.
+};
+
+/// Unless the entries line up along diagonals, as on a lattice, nearby rows are sorted by length to save padding.
+inline RowOrders choose_row_orders(const Pattern& graph) {
+  std::vector<Row> walk(graph.size());
+  std::iota(walk.begin(), walk.end(), Row{0});
+  OrderQuality quality = assess_order(graph, walk);
   std::vector<Row> banded = cuthill_mckee(graph);
   const OrderQuality other = assess_order(graph, banded);
   if (other.bandwidth < quality.bandwidth / 4 || other.mean_log_distance < quality.mean_log_distance - 1) {
-    order.swap(banded);
+    walk.swap(banded);
     quality = other;
   }
-  if (quality.on_diagonals < 0.85) {
-    constexpr std::size_t window = 256;
-    for (std::size_t first = 0; first < order.size(); first += window) {
-      std::ranges::stable_sort(std::span(order).subspan(first, std::min(window, order.size() - first)), {},
-                               [&](Row row) { return graph.degree(row); });
-    }
+  std::vector<Row> stored = walk;
+  constexpr std::size_t window = 256;
+  for (std::size_t first = 0; first < stored.size() && quality.on_diagonals < 0.85; first += window) {
+    std::ranges::stable_sort(std::span(stored).subspan(first, std::min(window, stored.size() - first)), {},
+                             [&](Row row) { return graph.degree(row); });
   }
-  return order;
+  return {std::move(walk), std::move(stored)};
 }
 
 }  // namespace mcsfb::detail

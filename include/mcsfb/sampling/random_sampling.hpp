@@ -55,6 +55,25 @@ inline void require_weights(const Eigen::Ref<const Vector<double>>& weights) {
   require(weights.allFinite() && (weights.array() >= 0).all(), "weights must be finite and not negative");
 }
 
+/// min(1, c w), with the c that makes them sum to `count`. Each pass caps more of them and shares out the rest again.
+inline Vector<double> inclusion_chances(const Eigen::Ref<const Vector<double>>& weights, Index count) {
+  const double largest = weights.maxCoeff();
+  Vector<double> chances = (weights / (largest > 0 ? largest : 1)).cwiseMax(1e-30);
+  double factor = 0;
+  for (Index capped = -1;;) {
+    Index full = 0;
+    double rest = 0;
+    for (const double weight : chances) {
+      const bool is_full = factor * weight >= 1;
+      full += is_full ? 1 : 0;
+      rest += is_full ? 0 : weight;
+    }
+    if (full <= capped || full >= count) return (factor * chances).cwiseMin(1);
+    capped = full;
+    factor = static_cast<double>(count - full) / rest;
+  }
+}
+
 }  // namespace detail
 
 /// Entry (i, m) estimates ‖h_m(A) δ_i‖², the squared norm of an atom, from random probes.
@@ -65,24 +84,36 @@ Matrix<double> sampling_weights(const ChebyshevOperator<Scalar>& op, const std::
   return detail::sampling_weights(kernel, detail::polynomials_of(kernel, filters), options);
 }
 
-/// Draws `count` different indices, each with a chance proportional to its weight among those left, in O(N) time: the
-/// earliest of N exponential clocks that run at the weights' rates. Indices of weight zero come last, in random order.
-/// The result is sorted.
+/// Draws `count` different indices in O(N) time, each with a chance proportional to its weight, as far as a chance can
+/// be: none exceeds 1, and indices of weight zero serve only when the others run out. The result is sorted.
+///
+/// This is Deville and Tillé's pivotal method. Neighbouring indices duel for their combined chance, so a draw has
+/// neither the clumps nor the holes of independent draws.
 inline std::vector<Index> weighted_sample(const Eigen::Ref<const Vector<double>>& weights, Index count,
                                           std::uint64_t seed = 0) {
   detail::require_weights(weights);
   detail::require_in_range("the number of samples", count, 0, weights.size());
   if (count == 0) return {};
-  const detail::Random random(seed);
-  const double largest = weights.maxCoeff();
-  std::vector<std::pair<double, Index>> clocks(weights.size());
-  detail::parallel_for(weights.size(), 20, [&](Index i) {
-    const double rate = weights[i] > 0 ? weights[i] / largest : 0;
-    clocks[i] = {-std::log(random.fork(i).uniform()) / std::max(rate, 1e-300), i};
-  });
-  std::ranges::nth_element(clocks, clocks.begin() + (count - 1));
+  const Vector<double> chances = detail::inclusion_chances(weights, count);
+  detail::Random random(seed);
   std::vector<bool> drawn(weights.size());
-  for (Index k = 0; k < count; ++k) drawn[clocks[k].second] = true;
+  Index holder = 0;
+  double held = 0;
+  Index missing = count;
+  for (Index i = 0; i < weights.size() && missing > 0; ++i) {
+    const double both = held + chances[i];
+    const double luck = random.uniform();
+    if (both >= 1) {
+      const bool holder_wins = held > 0 && luck * (2 - both) < 1 - chances[i];
+      drawn[holder_wins ? std::exchange(holder, i) : i] = true;
+      held = both - 1;
+      --missing;
+    } else {
+      if (luck * both >= held) holder = i;
+      held = both;
+    }
+  }
+  if (missing > 0) drawn[holder] = true;  // Rounding left its chance just short of 1.
   std::vector<Index> sample;
   sample.reserve(count);
   for (Index i = 0; i < weights.size(); ++i) {

@@ -1,6 +1,9 @@
 // What the iterative solvers take and what they report.
 #pragma once
 
+#include <algorithm>
+#include <optional>
+
 #include "mcsfb/core/checks.hpp"
 
 namespace mcsfb {
@@ -19,6 +22,13 @@ struct InterpolationOptions {
   int max_iterations = 100;
 
   bool operator==(const InterpolationOptions&) const = default;
+};
+
+/// For `LosslessMcsfb`. What is not given suits the precision and the design.
+struct SynthesisOptions {
+  /// On the relative error ‖f_rec - f‖/‖f‖. For compressed coefficients it is on the relative residual.
+  std::optional<double> tolerance{};
+  std::optional<int> max_iterations{};
 };
 
 struct SolveReport {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <string_view>
 #include <vector>
 
 #include "mcsfb/core/checks.hpp"
@@ -45,6 +46,8 @@ struct Design {
   // Polynomial methods only.
   int order = 0;
   bool damping = true;
+
+  /// Of the random probes. For `exact`, a digest of the eigenvectors if the bands split a repeated eigenvalue, or 0.
   std::uint64_t seed = 0;
 
   /// `exact`: the band of each eigenvalue, in increasing order of eigenvalue.
@@ -78,6 +81,12 @@ struct Design {
 };
 
 namespace detail {
+
+/// The name of the class that inverts a method's coefficients.
+inline std::string_view class_for(Method method) {
+  if (method == Method::exact) return "ExactMcsfb";
+  return method == Method::random || method == Method::adapted ? "FastMcsfb" : "LosslessMcsfb";
+}
 
 inline void require_valid_sets(const VertexSets& sets, Index vertices) {
   for (const auto& set : sets) {

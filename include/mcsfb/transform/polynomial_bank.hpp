@@ -30,12 +30,6 @@ inline Design start_design(const Operator& op, Method method, std::vector<double
           .seed = seed};
 }
 
-/// The name of the class that inverts a method's coefficients.
-inline std::string_view class_for(Method method) {
-  if (method == Method::exact) return "ExactMcsfb";
-  return method == Method::random || method == Method::adapted ? "FastMcsfb" : "LosslessMcsfb";
-}
-
 inline void require_usable(const Design& design, const Layout& layout, Method own_method) {
   require(class_for(design.method) == class_for(own_method), "this design is for ", class_for(design.method),
           ", not for ", class_for(own_method));

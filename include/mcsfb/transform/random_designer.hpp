@@ -3,8 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <memory>
-#include <utility>
+#include <vector>
 
 #include "mcsfb/sampling/random_sampling.hpp"
 #include "mcsfb/spectral/band_design.hpp"
@@ -28,7 +29,7 @@ inline const FastOptions& checked(const FastOptions& options) {
 class RandomDesigner {
  public:
   RandomDesigner(const Operator& op, const FastOptions& options)
-      : adapt_weights_(options.adapt_weights), adapt_counts_(options.adapt_counts) {
+      : walk_(op.layout().walk), adapt_weights_(options.adapt_weights), adapt_counts_(options.adapt_counts) {
     const SpectralDensity density = estimate_density(
         op, {.order = options.order, .probes = options.probes, .seed = options.seed, .progress = options.progress});
     base_ =
@@ -71,7 +72,7 @@ class RandomDesigner {
     // Interpolation divides by the probability, and a band may need more vertices than have any weight.
     const double least = 1e-4 / static_cast<double>(base_.vertices);
     for (int m = 0; m < base_.bands(); ++m) {
-      design->sets[m] = weighted_sample(weights.col(m), sizes[m], Random(base_.seed).fork(-1 - m).bits());
+      design->sets[m] = draw_set(weights.col(m), sizes[m], Random(base_.seed).fork(-1 - m).bits());
       const double total = weights.col(m).sum();
       design->probabilities[m].reserve(sizes[m]);
       for (const Index vertex : design->sets[m]) {
@@ -81,6 +82,17 @@ class RandomDesigner {
     return design;
   }
 
+  /// Drawing along a walk through the graph spreads the samples over it.
+  [[nodiscard]] std::vector<Index> draw_set(const Eigen::Ref<const Vector<double>>& weights, Index count,
+                                            std::uint64_t seed) const {
+    const Vector<double> along = weights(walk_);
+    std::vector<Index> set = weighted_sample(along, count, seed);
+    for (Index& vertex : set) vertex = walk_[vertex];
+    if (!std::ranges::is_sorted(set)) std::ranges::sort(set);
+    return set;
+  }
+
+  std::vector<Row> walk_;
   bool adapt_weights_;
   bool adapt_counts_;
   Design base_;
