@@ -1,12 +1,13 @@
 // How long it takes to read a graph file, by its size and beside Eigen's `loadMarket`.
 #include <benchmark/benchmark.h>
+#include <sys/resource.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <random>
 #include <string>
 #include <unsupported/Eigen/SparseExtra>
-#include <utility>
 
 #include "mcsfb/core/random.hpp"
 #include "mcsfb/io/graph_file.hpp"
@@ -14,6 +15,13 @@
 namespace {
 
 using mcsfb::Index;
+
+/// Without the system's time, whose cost for each fresh page of memory differs much from one machine to another.
+double user_seconds() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_utime.tv_sec) + 1e-6 * static_cast<double>(usage.ru_utime.tv_usec);
+}
 
 enum class Format { general, symmetric, edge_list };
 
@@ -51,9 +59,12 @@ class GraphOnDisk {
   /// `read(path)` returns the number of entries that it stored.
   template <class Read>
   void time(benchmark::State& state, const Read& read) const {
+    const double before = user_seconds();
     while (state.KeepRunning()) {
       if (read(path_) != stored_) state.SkipWithError("the matrix has the wrong number of entries");
     }
+    const auto edges_read = static_cast<double>(state.iterations() * state.range(0));
+    state.counters["user_per_edge"] = (user_seconds() - before) / edges_read;
     state.counters["per_edge"] = {static_cast<double>(state.range(0)),
                                   benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
     state.SetComplexityN(state.range(0));

@@ -16,5 +16,5 @@ for sample in "$root"/tests/io/data/*; do
   # All targets but this one take their options from three bytes at the end.
   { cat "$sample"; [[ $target == stored ]] || printf '\0\0\0'; } > "$work/$target/$(basename "$sample")"
 done
-"$program" -max_total_time="${3:-300}" -max_len=2048 -timeout=10 -malloc_limit_mb=256 -entropic_scale_per_exec_time=1 \
+"$program" -max_total_time="${3:-300}" -print_funcs=0 -max_len=2048 -timeout=10 -malloc_limit_mb=256 -entropic_scale_per_exec_time=1 \
   -dict="$root/tests/fuzz/words.dict" -artifact_prefix="$work/" "$work/$target"

@@ -37,8 +37,9 @@ TEST_CASE("an edge without a weight weighs 1", "[io]") {
   check_graphs(weighted_path(1, 1),
                {"0 1\n1 2\n", "1,2\n2,3\n", "1;2;\n2;3;\n", "0 1 {}\n1 2 {}\n",
                 "# Undirected graph\n# FromNodeId\tToNodeId\n0\t1\n1\t0\n1\t2\n2\t1\n", "node_1,node_2\n0,1\n1,2\n",
-                "from_id,to_id\na,b\nb,c\n", "Frome,Totnes\nTotnes,Truro\n",
-                "src,dst,timestamp\n0,1,1700000000\n1,2,1700000001\n", "Old Town,Park\nPark,Zoo\n"});
+                "2024 roads\n0,1\n1,2\n", "\"from\" \"to\"\n\"1\" 1 2\n\"2\" 2 3\n", "from_id,to_id\na,b\nb,c\n",
+                "Frome,Totnes\nTotnes,Truro\n", "src,dst,timestamp\n0,1,1700000000\n1,2,1700000001\n",
+                "Old Town,Park\nPark,Zoo\n"});
 }
 
 TEST_CASE("names are sorted, with their numbers by value", "[io]") {
@@ -89,6 +90,7 @@ TEST_CASE("a broken or ambiguous edge list is refused with its line", "[io]") {
        {"0 1\n-1 2\n", "but is '-1'"},
        {"0 1\n1 2.5\n", "but is '2.5'"},
        {"0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n", "has 4 and no header"},
+       {",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\n", "a full matrix with named rows"},
        {"a,b,cost,km\n0,1,2,3\n", "the weight may be column 'cost' or 'km'"},
        {"one,two\na,b\nb,c\n", "line 1: this row may be a header or an edge"},
        {"4 4\n0 1\n1 2\n2 3\n3 0\n", "line 1: this row may be an edge, or the numbers of vertices and edges"},

@@ -51,7 +51,7 @@ inline std::string bytes_of(const std::filesystem::path& path) {
 
 /// A file in tests/io/data.
 inline std::filesystem::path fixture(std::string_view name) {
-  return std::filesystem::path(__FILE__).parent_path() / "data" / name;
+  return std::filesystem::path(MCSFB_SOURCE_DIR) / "tests/io/data" / name;
 }
 
 inline GraphFile graph_file(std::string_view text, const GraphFileOptions& options = {}) {

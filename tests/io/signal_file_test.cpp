@@ -89,10 +89,11 @@ TEST_CASE("several columns are several signals, or one is picked", "[io]") {
 TEST_CASE("a comma between two whole numbers is not guessed at", "[io]") {
   const std::string text = "7,5\n-3,25\n";
   CHECK_ERROR(signals_from(text), "line 1: '7,5' may be one number or two");
+  CHECK_ERROR(signals_from("level\n1,5\n2,5\n"), "line 2: '1,5' may be one number or two");
   check_signals(column_of({7.5, -3.25}), {text}, {.text = {.decimal_comma = true}});
   check_signals(Matrix<double>{{7, 5}, {-3, 25}}, {text}, {.text = {.decimal_comma = false}});
   check_signals(Matrix<double>{{7, 5}, {-3, 25}}, {"a,b\n" + text});
-  CHECK(identical<double>(read_signal(Scratch().put("level\n" + text)), column_of({7.5, -3.25})));
+  check_signals(column_of({7.5, -3.25}), {"level\n" + text});
 }
 
 TEST_CASE("missing values are NaN on request, and otherwise refused", "[io]") {
@@ -105,6 +106,8 @@ TEST_CASE("missing values are NaN on request, and otherwise refused", "[io]") {
     CAPTURE(text, message);
     CHECK((detail::contains(message, "a value is missing") || detail::contains(message, "vertex '1' has no value")));
   }
+  check_signals(column_of({1.5, missing, missing}), {"town,level\na,1.5\nb c,\nd,\n"},
+                {.vertices = named().vertices, .allow_missing = true});
   check_signals(column_of({missing, 2, missing}), {"value\n\n2\n\n"}, options);
   check_signals(clean(), {"1.5\n\n-2\n30\n\n"}, options);
 }
@@ -129,6 +132,7 @@ TEST_CASE("coordinates keep a row for each vertex", "[io]") {
                  {"0 5\n1 7\n", "0,5\n1,7\n", "x,y\n0,5\n1,7\n", "Y,X\n5,0\n7,1\n", "id,x,y\n2,1,7\n1,0,5\n",
                   "town,lon,lat\nz,0,5\na,1,7\n"});
   check_readings(read, Matrix<double>{{1, 2, 3}}, {"1 2 3\n"});
+  CHECK(CoordinateFile(Scratch().put("id,x\n20,0.5\n10,1\n")).vertices() == VertexLabels{2, 0, {"20", "10"}});
   CHECK(CoordinateFile(Scratch().put("z,0,5\na,1,7\n")).vertices() == VertexLabels{2, 0, {"z", "a"}});
 }
 

@@ -82,6 +82,9 @@ inline EdgeColumns find_edge_columns(Source& source, const Table& table, const s
 
   std::optional<EdgeEnds> ends;
   for (const Cells& header : table.headers()) ends = ends ? ends : find_named_ends(header);
+  if (!ends && table.has_row_index() && table.kind(0) == ColumnKind::words) {
+    source.fail("this seems to be a full matrix with named rows, not an edge list; save it as Matrix Market");
+  }
   if (!ends && others.size() < 2) {
     source.fail("an edge list needs two columns of vertices, but this file has ", others.size(), "; is it a signal?");
   }

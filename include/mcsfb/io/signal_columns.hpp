@@ -113,7 +113,8 @@ inline void drop_remarks(Source& source, const Grid& grid, std::vector<std::size
   std::erase_if(columns, [&](std::size_t column) {
     const Cells words = words_of(grid.cell(0, column));
     const bool has_unit = !words.empty() && (is_number(words[0]) || words[0].ends_with('%'));
-    const bool is_remark = has_words(column) && !has_unit && (grid.rows() > 1 || column == 0);
+    const bool is_remark =
+        has_words(column) && !has_unit && (grid.rows() > 1 || (column == 0 && !looks_like_value(grid.cell(0, 0))));
     if (is_remark) source.note("column ", grid.table().column_name(column), " holds words and was ignored");
     return is_remark;
   });

@@ -26,7 +26,7 @@ inline bool may_be_decimal_commas(const Cells& lines) {
 }
 
 /// A column with decimal commas looks like two columns, or like `vertex,value` rows. Returns whether it is one.
-inline bool is_decimal_comma_column(const Source& source, const SignalFileOptions& options, Wanted wanted) {
+inline bool is_decimal_comma_column(Source& source, const SignalFileOptions& options, Wanted wanted) {
   const TextOptions& text = options.text;
   if (text.separator || !text.decimal_comma.value_or(true) || options.vertex_column.value_or(false)) return false;
   if (wanted == Wanted::coordinates || find_separator(source.bytes) != ',') return false;
@@ -44,13 +44,18 @@ inline bool is_decimal_comma_column(const Source& source, const SignalFileOption
   }
   if (lines.empty() || contains(heading, ",") || !may_be_decimal_commas(lines)) return false;
   if (text.decimal_comma) return true;
-  if (options.vertex_column.value_or(true) && look_like_vertices(keys, options.vertices)) return false;
+  const bool has_header = !heading.empty() && !is_comment(heading);
+  const bool has_vertices = options.vertex_column.value_or(true) && look_like_vertices(keys, options.vertices);
+  if (has_vertices && !has_header) return false;
   const bool certain = std::any_of(lines.begin(), lines.end(), [](std::string_view line) {
     const std::size_t comma = line.find(',');
     return comma == std::string_view::npos || line.starts_with("-0,") ||
            (line.substr(comma).starts_with(",0") && line.size() > comma + 2);
   });
-  if (certain || (wanted == Wanted::one_signal && !heading.empty() && !is_comment(heading))) return true;
+  if (!has_vertices && (certain || has_header)) {
+    source.note("its commas were taken for decimal commas");
+    return true;
+  }
   source.fail_at(line_after({source.bytes.data(), lines[0].data()}), excerpt(lines[0]),
                  " may be one number or two; set decimal_comma (--decimal comma or --decimal point)");
 }
@@ -113,6 +118,15 @@ inline DenseArray read_cells(const Source& source, const Grid& grid, const std::
   return array;
 }
 
+/// Words need names to match. Points that have identifiers such as 10, 20 and 30 are named by them.
+inline bool can_place_rows(const Grid& grid, std::size_t column, const VertexLabels& labels, Wanted wanted) {
+  if (!labels.names.empty()) return true;
+  if (grid.table().kind(column) == ColumnKind::words) return false;
+  if (wanted != Wanted::coordinates || labels.count > 0) return true;
+  const std::vector<Index> vertices = match_vertices(grid.keys(column), labels);
+  return std::find(vertices.begin(), vertices.end(), -1) == vertices.end();
+}
+
 inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& options, Wanted wanted) {
   TextOptions text = options.text;
   if (is_decimal_comma_column(source, options, wanted)) text.separator = ' ';
@@ -128,7 +142,7 @@ inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& 
       parsed.array = transposed(read_cells(source, grid, rows, columns.values, options));
       return parsed;
     }
-  } else if (!labels.names.empty() || grid.table().kind(*columns.vertex) != ColumnKind::words) {
+  } else if (can_place_rows(grid, *columns.vertex, labels, wanted)) {
     rows = rows_by_vertex(source, grid.keys(*columns.vertex), labels);
     parsed.by_vertex = true;
     if (grid.table().headers().empty()) source.note("column ", *columns.vertex + 1, " was taken for the vertices");

@@ -27,6 +27,13 @@ class Table {
       sample.push_back(sampler_.cells());
     }
     if (sample.empty()) source.fail("the file holds no data");
+    // R's write.table numbers its rows in quotes, and gives that column no cell in the header.
+    std::string_view below_first = dialect_.text;
+    take_line(below_first);
+    if (below_first.starts_with("\"1\"") && sample.size() > 1 && sample[0].size() + 1 == sample[1].size() &&
+        dialect_.text.starts_with('"')) {
+      sample[0].insert(sample[0].begin(), "");
+    }
     shape_ = TableShape(sample, sample.size() / 2);
     std::size_t start = options.header.value_or(true) ? shape_.count_headings(sample, is_known_header) : 0;
     if (options.header.value_or(false)) start = std::max<std::size_t>(start, 1);

@@ -20,7 +20,7 @@ inline bool is_value(std::string_view cell) {
 
 /// Whether a cell is meant as a value, be it a broken one.
 inline bool looks_like_value(std::string_view cell) {
-  const std::size_t start = cell.find_first_not_of("+-.,($");
+  const std::size_t start = cell.find_first_not_of("+-.,([$");
   return start == std::string_view::npos || is_digit(cell[start]) || is_value(cell);
 }
 
@@ -75,8 +75,7 @@ class TableShape {
     bool has_header = false;
     for (std::size_t row = 0; row < std::min(sample.size(), most_headings); ++row) {
       const Cells& cells = sample[row];
-      const bool is_title =
-          row == count && filled_width(cells) == 1 && filled_columns_ > 1 && !looks_like_value(cells[0]);
+      const bool is_title = row == count && filled_width(cells) == 1 && filled_columns_ > 1 && has_word(cells[0]);
       if (is_known(cells) || (has_header ? is_second_header(cells, sample[count - 1]) : is_title || is_wordy(cells))) {
         count = row + 1;
         has_header = has_header || is_spanned_by(cells);
@@ -94,13 +93,21 @@ class TableShape {
     return width;
   }
 
+  static bool has_word(std::string_view cell) {
+    const Cells words = words_of(cell);
+    return !std::all_of(words.begin(), words.end(), looks_like_value);
+  }
+
   static bool is_filler(std::string_view cell) { return cell.empty() || cell == "-"; }
 
   /// Whether the row has mostly words where the data has numbers.
   [[nodiscard]] bool is_wordy(const Cells& cells) const {
+    // Beside a lone column of names, the values may all be missing so far.
+    const bool only_names = filled_columns_ == 1 && kinds_[0] == ColumnKind::words;
+    const ColumnKind kind_of_values = only_names ? ColumnKind::empty : ColumnKind::numbers;
     int balance = 0;
     for (std::size_t column = 0; column < std::min(cells.size(), width()); ++column) {
-      if (kinds_[column] == ColumnKind::numbers && !is_filler(cells[column])) {
+      if (kinds_[column] == kind_of_values && !is_filler(cells[column])) {
         balance += looks_like_value(cells[column]) ? -1 : 1;
       }
     }

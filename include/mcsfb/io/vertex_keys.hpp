@@ -55,11 +55,12 @@ inline std::vector<Index> match_vertices(const std::vector<VertexKey>& keys, con
 
 /// Nine in ten rows name a vertex of their own, which values hardly ever do by chance.
 inline bool look_like_vertices(const std::vector<VertexKey>& keys, const VertexLabels& labels) {
+  if (keys.size() < 2) return false;
   std::vector<Index> vertices = match_vertices(keys, labels);
   std::erase(vertices, -1);
   std::sort(vertices.begin(), vertices.end());
   const Index distinct = std::unique(vertices.begin(), vertices.end()) - vertices.begin();
-  return keys.size() > 1 && 10 * distinct >= 9 * std::ssize(keys);
+  return 10 * distinct >= 9 * std::ssize(keys);
 }
 
 /// The row of each vertex, or -1.
