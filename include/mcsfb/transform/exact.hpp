@@ -1,0 +1,168 @@
+// The paper's exact M-CSFB (its Section II): ideal bands and an exact inverse, from a full eigendecomposition.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <memory>
+#include <type_traits>
+#include <utility>
+
+#include "mcsfb/transform/coefficients.hpp"
+#include "mcsfb/transform/exact_bands.hpp"
+#include "mcsfb/transform/exact_blocks.hpp"
+
+namespace mcsfb {
+namespace detail {
+
+/// Clang 14 tries a conversion before a constraint, and stops with an error if it tries designated options on a
+/// `std::function`. This keeps it from trying.
+template <class Stored>
+using ProgressAfter = std::enable_if_t<std::same_as<Stored, Design>, ProgressCallback>;
+
+}  // namespace detail
+
+/// The set-up takes O(N³) time, and a transform O(N²). Both work in double precision. Copies share their data.
+template <class ScalarType = double, SparseOperator Sparse = Eigen::SparseMatrix<ScalarType>>
+class ExactMcsfb {
+  static_assert(std::same_as<ScalarType, typename Sparse::Scalar>, "the operator's entries must be of type Scalar");
+
+ public:
+  using Scalar = ScalarType;
+
+  explicit ExactMcsfb(const Sparse& op, const ExactOptions& options = {}) {
+    const auto matrix = detail::widened_copy(op);
+    detail::checked_band_count(options, matrix.rows());
+    build(solved_basis(matrix, {options.max_vertices, options.progress}), options);
+  }
+
+  /// Reuses the bands and sets of an earlier bank on the same operator. The eigenvectors are found again.
+  template <std::same_as<Design> Stored>
+  ExactMcsfb(const Sparse& op, const Stored& design, const detail::ProgressAfter<Stored>& progress = {}) {
+    const auto matrix = detail::widened_copy(op);
+    detail::require_exact_design(design, matrix.rows(), fingerprint_of(matrix));
+    build(solved_basis(matrix, {.progress = progress}), design);
+  }
+
+  /// Takes an eigendecomposition that the caller has, of any size, and checks it against `op`.
+  template <std::same_as<Eigendecomposition<ScalarType>> Known>
+  ExactMcsfb(const Sparse& op, Known eigen, const ExactOptions& options = {}) {
+    build(given_basis(detail::widened_copy(op), std::move(eigen)), options);
+  }
+
+  template <std::same_as<Eigendecomposition<ScalarType>> Known, std::same_as<Design> Stored>
+  ExactMcsfb(const Sparse& op, Known eigen, const Stored& design) {
+    build(given_basis(detail::widened_copy(op), std::move(eigen)), design);
+  }
+
+  [[nodiscard]] const Design& design() const { return *blocks_->design(); }
+  [[nodiscard]] const Vector<double>& eigenvalues() const { return blocks_->basis()->eigen.values; }
+
+  [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals) const {
+    detail::require_signals(signals, design().vertices);
+    return {blocks_->design(), narrowed(blocks_->analyze(signals.template cast<Wide>()))};
+  }
+
+  /// A direct solve, so `iterations` is 0. The coefficients may come from any exact bank on the same operator.
+  [[nodiscard]] Synthesis<Scalar> synthesize(const Coefficients<Scalar>& coefficients) const {
+    detail::require_valid(coefficients);
+    return synthesize_bands(coefficients, 0, coefficients.design->bands());
+  }
+
+  /// One band's part of the reconstruction.
+  [[nodiscard]] Synthesis<Scalar> synthesize_band(const Coefficients<Scalar>& coefficients, int band) const {
+    detail::require_valid(coefficients);
+    detail::require_in_range("the band", band, 0, coefficients.design->bands() - 1);
+    return synthesize_bands(coefficients, band, band + 1);
+  }
+
+  /// h_band(A) δ_vertex, whether or not the vertex is in the band's set.
+  [[nodiscard]] Vector<Scalar> atom(int band, Index vertex) const {
+    detail::require_in_range("the band", band, 0, design().bands() - 1);
+    detail::require_in_range("the vertex", vertex, 0, design().vertices - 1);
+    return narrowed(blocks_->atoms(band, std::array{vertex}));
+  }
+
+  /// Φ, with the atoms as its columns in the order of the coefficients, which are Φᴴ f.
+  [[nodiscard]] Matrix<Scalar> dictionary() const {
+    Matrix<Scalar> atoms(design().vertices, design().vertices);
+    for (int m = 0; m < design().bands(); ++m) {
+      const auto& set = design().sets[m];
+      atoms.middleCols(design().band_start(m), std::ssize(set)) = narrowed(blocks_->atoms(m, set));
+    }
+    return atoms;
+  }
+
+  /// Of the block U[V_band, R_band], in the 2-norm, and 1 for an empty band. Each call takes O(|V_band|³) time.
+  [[nodiscard]] double condition_number(int band) const {
+    detail::require_in_range("the band", band, 0, design().bands() - 1);
+    return blocks_->condition_number(band);
+  }
+
+ private:
+  using Wide = detail::WideOf<Scalar>;
+  using WideSparse = detail::RowMajorSparse<Wide>;
+  using Basis = std::shared_ptr<const detail::FourierBasis<Wide>>;
+  using Blocks = detail::ExactBlocks<Wide>;
+
+  static Fingerprint fingerprint_of(const WideSparse& matrix) {
+    return detail::fingerprint_of(detail::RowMajorSparse<Scalar>(matrix.template cast<Scalar>()));
+  }
+
+  static Basis basis_of(const WideSparse& matrix, Eigendecomposition<Wide> eigen) {
+    const double resolution = std::same_as<Scalar, Wide> ? 1e-8 : 1e-5;
+    return std::make_shared<const detail::FourierBasis<Wide>>(detail::FourierBasis<Wide>{
+        std::move(eigen), fingerprint_of(matrix), resolution, detail::fastest_algebra<Wide>()});
+  }
+
+  static Basis solved_basis(const WideSparse& matrix, const EigenOptions& options) {
+    return basis_of(matrix, detail::decompose(matrix, options, detail::fastest_algebra<Wide>()));
+  }
+
+  static Basis given_basis(const WideSparse& matrix, Eigendecomposition<Scalar> eigen) {
+    Basis basis = basis_of(matrix, detail::converted<Wide>(std::move(eigen)));
+    const auto epsilon = static_cast<double>(std::numeric_limits<detail::RealOf<Scalar>>::epsilon());
+    detail::require_decomposes(basis->eigen, matrix, epsilon, basis->algebra);
+    return basis;
+  }
+
+  static Matrix<Scalar> narrowed(Matrix<Wide> values) {
+    if constexpr (std::same_as<Scalar, Wide>) {
+      return values;
+    } else {
+      Matrix<Scalar> result = values.template cast<Scalar>();
+      detail::require_no_overflow(result);
+      return result;
+    }
+  }
+
+  static std::shared_ptr<const Blocks> blocks_for(const Basis& basis, const Design& design) {
+    detail::require_same_atoms(*basis, design);
+    return std::make_shared<const Blocks>(basis, std::make_shared<const Design>(design));
+  }
+
+  void build(const Basis& basis, const Design& design) { blocks_ = blocks_for(basis, design); }
+  void build(const Basis& basis, const ExactOptions& options) {
+    build(basis, detail::make_exact_design(*basis, options));
+  }
+
+  [[nodiscard]] Synthesis<Scalar> synthesize_bands(const Coefficients<Scalar>& coefficients, int first,
+                                                   int last) const {
+    const auto blocks = *coefficients.design == design() ? blocks_ : blocks_for(blocks_->basis(), *coefficients.design);
+    Synthesis<Wide> result = blocks->synthesize(coefficients.values.template cast<Wide>(), first, last);
+    return {{.residual = result.residual}, narrowed(std::move(result.signal))};
+  }
+
+  std::shared_ptr<const Blocks> blocks_;
+};
+
+template <SparseOperator Sparse>
+ExactMcsfb(const Sparse&, const ExactOptions& = {}) -> ExactMcsfb<typename Sparse::Scalar, Sparse>;
+template <SparseOperator Sparse, std::same_as<Design> Stored>
+ExactMcsfb(const Sparse&, const Stored&, const detail::ProgressAfter<Stored>& = {})
+    -> ExactMcsfb<typename Sparse::Scalar, Sparse>;
+template <SparseOperator Sparse, class Scalar>
+ExactMcsfb(const Sparse&, Eigendecomposition<Scalar>, const ExactOptions& = {}) -> ExactMcsfb<Scalar, Sparse>;
+template <SparseOperator Sparse, class Scalar, std::same_as<Design> Stored>
+ExactMcsfb(const Sparse&, Eigendecomposition<Scalar>, const Stored&) -> ExactMcsfb<Scalar, Sparse>;
+
+}  // namespace mcsfb
