@@ -8,6 +8,9 @@ namespace mcsfb::test::matrix_market_test {
 using Complex = std::complex<double>;
 
 TEST_CASE("every Matrix Market form gives the same graph", "[io]") {
+  const std::string_view untidy =
+      "\n  %%matrixmarket MATRIX Coordinate REAL Symmetric \n%\n % note\n\n  3  3\t2\n\n\t2 1 +.3D+01\n% "
+      "more\n 3 2 20e-1 \n\n";
   check_graphs(weighted_path(3, 2),
                {"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 3.0\n3 2 2\n",
                 "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n1 2 3\n2 3 2",
@@ -17,9 +20,7 @@ TEST_CASE("every Matrix Market form gives the same graph", "[io]") {
                 "%%MatrixMarket matrix coordinate complex hermitian\n3 3 2\n2 1 3 0\n3 2 2 -0\n",
                 "%%MatrixMarket matrix coordinate complex symmetric\n3 3 2\n2 1 3 0\n3 2 2 0\n",
                 "%%MatrixMarket matrix array real general\n3 3\n0\n3\n0\n3\n0\n2\n0\n2\n0\n",
-                "%%MatrixMarket matrix array integer symmetric\n3 3\n0\n3\n0\n0\n2\n0\n",
-                "\n  %%matrixmarket MATRIX Coordinate REAL Symmetric \n%\n % note\n\n  3  3\t2\n\n\t2 1 +.3D+01\n% "
-                "more\n 3 2 20e-1 \n\n",
+                "%%MatrixMarket matrix array integer symmetric\n3 3\n0\n3\n0\n0\n2\n0\n", untidy,
                 "%MatrixMarket matrix coordinate real symmetric\r\n3 3 2\r\n2 1 3,0\r\n3 2 2\r\n"});
   check_graphs(weighted_path(1, 1), {"%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n",
                                      "%%MatrixMarket matrix coordinate pattern general\n3 3 4\n2 1\n3 2\n1 2\n2 3\n"});
