@@ -46,6 +46,12 @@ template <class T>
 concept SupportedScalar = std::same_as<T, float> || std::same_as<T, double> || std::same_as<T, std::complex<float>> ||
     std::same_as<T, std::complex<double>>;
 
+template <class T>
+concept HasProduct = requires(const T& op, const Matrix<typename T::Scalar>& x, Matrix<typename T::Scalar>& y) {
+  { op.rows() } -> std::convertible_to<Index>;
+  op.apply(x, y);
+};
+
 }  // namespace detail
 
 /// An Eigen sparse matrix or sparse expression, of either storage order and any index width.
@@ -55,11 +61,8 @@ concept SparseOperator =
 
 /// A Hermitian operator known only by its product: `apply(x, y)` sets y = A x, with y already of the shape of x.
 template <class T>
-concept MatrixFreeOperator = detail::SupportedScalar<typename T::Scalar> && std::copy_constructible<T> &&
-    requires(const T& op, const Matrix<typename T::Scalar>& x, Matrix<typename T::Scalar>& y) {
-  { op.rows() } -> std::convertible_to<Index>;
-  op.apply(x, y);
-};
+concept MatrixFreeOperator =
+    detail::HasProduct<T> && detail::SupportedScalar<typename T::Scalar> && std::copy_constructible<T>;
 
 template <class T>
 concept HermitianOperator = SparseOperator<T> || MatrixFreeOperator<T>;

@@ -1,0 +1,173 @@
+// Every tuned path against the plain loop. This file is also built for each instruction set.
+#include "mcsfb/kernel/recurrence.hpp"
+
+#include <atomic>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/graph/generators.hpp"
+#include "mcsfb/graph/laplacian.hpp"
+#include "mcsfb/kernel/collectors.hpp"
+#include "mcsfb/kernel/sampled_atoms.hpp"
+#include "mcsfb/kernel/transfer.hpp"
+#include "support/catch.hpp"
+#include "support/reference.hpp"
+
+namespace mcsfb::test::recurrence_test {
+
+using namespace detail;
+using namespace reference;
+
+struct Problem {
+  Sparse matrix;
+  Operator op;
+  std::vector<ChebyshevFilter> filters;
+  Polynomials table;
+  VertexSets sets;
+
+  Problem(const Sparse& adjacency, int order)
+      : matrix(laplacian(adjacency)), op(scaled(layout_of(matrix))), table(noise(order + 1, 3)), sets(3) {
+    Random random(3);
+    for (Index m = 0; m < table.cols(); ++m) {
+      filters.push_back({op.bounds(), {table.col(m).data(), table.col(m).data() + table.rows()}});
+      for (Index i = 0; i < matrix.rows(); ++i) {
+        if (random.below(4) <= m) sets[m].push_back(i);
+      }
+    }
+  }
+
+  static Operator scaled(const std::shared_ptr<const Layout>& layout) {
+    return {layout, {-0.5, layout->rough_bounds.upper + 1}};
+  }
+};
+
+template <class Real>
+Block<Real> to_block(const Matrix<double>& values, const std::vector<Row>& source) {
+  const Matrix<Real> narrowed = values.cast<Real>();
+  Block<Real> block(values.rows(), static_cast<int>(values.cols()));
+  load_rows(read_parts(narrowed), 0, source, block);
+  return block;
+}
+
+template <class Real>
+Matrix<double> to_matrix(const Block<Real>& block, const std::vector<Row>& position) {
+  Matrix<Real> values(block.rows(), block.vectors());
+  store_rows(block, position, write_parts(values), 0);
+  return values.template cast<double>();
+}
+
+/// Full and sampled analysis and both adjoints. Returns the sampled analysis.
+template <class Real>
+Matrix<double> check_against_plain_loop(const Problem& problem, int vectors) {
+  const double tolerance = std::is_same_v<Real, float> ? 2e-5 : 1e-12;
+  const Layout& layout = problem.op.layout();
+  const Matrix<double> x = noise(problem.matrix.rows(), vectors);
+  const Block<Real> input = to_block<Real>(x, layout.source);
+  const Load<Real> load = [&](Block<Real>& term, Tiles tiles) { term.assign(input, tiles); };
+  Recurrence<Real> recurrence(problem.op, vectors);
+  const SampledAtoms atoms(problem.op, problem.table, problem.sets);
+
+  auto outputs = make_blocks(recurrence, problem.table.cols());
+  filter_block<Real>(recurrence, problem.table, load, outputs);
+  Block<Real> samples(atoms.size(), vectors);
+  atoms.analyze(recurrence, load, samples);
+
+  Matrix<double> expected_samples(atoms.size(), vectors);
+  Matrix<double> expected_sum = Matrix<double>::Zero(x.rows(), vectors);
+  Matrix<double> expected_sampled_sum = expected_sum;
+  Index next = 0;
+  for (std::size_t m = 0; m < problem.filters.size(); ++m) {
+    const Matrix<double> band = plain_filter(problem.matrix, problem.filters[m], x);
+    CHECK(relative_error(to_matrix(outputs[m], layout.position), band) < tolerance);
+    Matrix<double> sampled = Matrix<double>::Zero(x.rows(), vectors);
+    for (const Index i : problem.sets[m]) expected_samples.row(next++) = sampled.row(i) = band.row(i);
+    expected_sum += plain_filter(problem.matrix, problem.filters[m], band);
+    expected_sampled_sum += plain_filter(problem.matrix, problem.filters[m], sampled);
+  }
+  CHECK(relative_error(to_matrix(samples, atoms.position()), expected_samples) < tolerance);
+  combine_blocks<Real>(recurrence, problem.table, outputs);
+  CHECK(relative_error(to_matrix(recurrence.result(), layout.position), expected_sum) < tolerance);
+  atoms.combine(recurrence, samples);
+  CHECK(relative_error(to_matrix(recurrence.result(), layout.position), expected_sampled_sum) < tolerance);
+  return to_matrix(samples, atoms.position());
+}
+
+TEST_CASE("runs, scattered slots and tails all match the plain loop", "[kernel]") {
+  const std::vector<std::pair<std::string, Sparse>> graphs{
+      {"grid", grid_graph(21, 37, Neighbours::eight)},
+      {"shuffled grid", shuffled(grid_graph(40, 30))},
+      {"scale-free", scale_free_graph(700, 3)},
+      {"star", star_graph(300)},
+      {"complete", complete_graph(40)},
+      {"one whole tile", ring_graph(tile_rows)},
+      {"pieces", side_by_side({path_graph(150), Sparse(9, 9), star_graph(20)})}};
+  int order = 0;
+  for (const auto& graph : graphs) {
+    for (const bool weighted : {false, true}) {
+      const Problem problem(weighted ? reweighted(graph.second) : graph.second, ++order);
+      CAPTURE(graph.first, weighted, order);
+      CHECK(problem.op.layout().off_diagonal.weighted == weighted);
+      for (const int vectors : {1, 3, 8}) check_against_plain_loop<double>(problem, vectors);
+      for (const int vectors : {1, 16}) check_against_plain_loop<float>(problem, vectors);
+    }
+  }
+}
+
+TEST_CASE("the wavefront matches the plain loop, with the same bits on any number of threads", "[kernel]") {
+  const Problem problem(grid_graph(4000, 25, Neighbours::eight), 9);
+  for (const int vectors : {1, 2}) {
+    const Matrix<double> alone = on_threads(1, [&] { return check_against_plain_loop<double>(problem, vectors); });
+    CHECK(on_threads(3, [&] { return check_against_plain_loop<double>(problem, vectors); }) == alone);
+  }
+}
+
+TEST_CASE("the schedule takes each tile through each step once, after the tiles that it reads", "[kernel]") {
+  const auto layout = layout_of(laplacian(GENERATE(grid_graph(900, 200), scale_free_graph(20'000, 2), path_graph(3))));
+  const SlicedMatrix& matrix = layout->off_diagonal;
+  for (const int threads : {1, 2, 5}) {
+    std::vector<std::atomic<int>> steps_done(matrix.tile_reach.size());
+    std::atomic<int> faults = 0;
+    on_threads(threads, [&] {
+      Schedule(matrix, line_bytes).run(17, [&](int step, Tiles tiles) {
+        for (Index tile = tiles.first; tile < tiles.last; ++tile) {
+          const int farthest = steps_done[matrix.tile_reach[tile] - 1];
+          if (steps_done[tile]++ != step || farthest < step || farthest > step + 1) ++faults;
+        }
+      });
+    });
+    CHECK(faults == 0);
+    CHECK(std::ranges::all_of(steps_done, [](const auto& steps) { return steps == 18; }));
+  }
+}
+
+TEST_CASE("moments from half the products equal those of the plain loop", "[kernel]") {
+  const Problem problem(reweighted(scale_free_graph(400, 2)), 1);
+  const Matrix<double> x = noise(400, 5);
+  const Block<double> input = to_block<double>(x, problem.op.layout().source);
+  Recurrence<double> recurrence(problem.op, 5);
+  const Vector<double> moments =
+      chebyshev_moments<double>(recurrence, 4, [&](Block<double>& term, Tiles tiles) { term.assign(input, tiles); });
+  REQUIRE(moments.size() == 9);
+  for (Index k = 0; k < moments.size(); ++k) {
+    ChebyshevFilter term{problem.op.bounds(), std::vector<double>(k + 1)};
+    term.coefficients[k] = 1;
+    CHECK(std::abs(moments[k] - x.cwiseProduct(plain_filter(problem.matrix, term, x)).sum()) < 1e-12 * moments[0]);
+  }
+}
+
+TEST_CASE("a shuffled lattice is put back into a band, in every component", "[kernel]") {
+  const Sparse lattice = grid_graph(60, 60, Neighbours::eight);
+  const Sparse matrix = shuffled(side_by_side({lattice, Sparse(5, 5), lattice}));
+  const auto layout = layout_of(matrix);
+  Index entries = 0;
+  Index faults = 0;
+  layout->off_diagonal.for_each_entry([&](Index row, Index column) {
+    ++entries;
+    if (std::abs(row - column) > 400 || matrix.coeff(layout->source[row], layout->source[column]) != 1) ++faults;
+  });
+  CHECK(entries == matrix.nonZeros());
+  CHECK(faults == 0);
+}
+
+}  // namespace mcsfb::test::recurrence_test
