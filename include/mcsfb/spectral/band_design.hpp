@@ -20,6 +20,12 @@ struct BandOptions {
 
 namespace detail {
 
+/// The members of a bank's options that place its bands.
+template <class Options>
+BandOptions band_options_of(const Options& options) {
+  return {options.bands, options.layout, options.adjust_ends, options.inner_ends};
+}
+
 inline void require_valid(const BandOptions& options) {
   require_inner_ends(options.inner_ends);
   require_in_range("bands", options.inner_ends.empty() ? options.bands : std::ssize(options.inner_ends) + 1, 1,

@@ -86,9 +86,9 @@ void for_probe_blocks(const Operator& op, int probes, std::uint64_t seed, const 
   });
 }
 
-inline SpectralDensity estimate_density(const Operator& op, const DensityOptions& options) {
+/// tr T_k(A) for k up to the order, by Hutchinson's estimator.
+inline std::vector<double> trace_moments(const Operator& op, const DensityOptions& options) {
   constexpr std::string_view stage = "estimating the spectrum";
-  require_order(op, options.order);
   report(options.progress, stage, 0);
   std::vector<double> moments(options.order + 1);
   for_probe_blocks(op, options.probes, options.seed,
@@ -100,7 +100,12 @@ inline SpectralDensity estimate_density(const Operator& op, const DensityOptions
   // tr T_0 = N is known, and dividing by its estimate cancels part of the noise in the others.
   const double scale = static_cast<double>(op.vertices()) / moments[0];
   for (double& moment : moments) moment *= scale;
-  return {op.bounds(), std::move(moments), options.points};
+  return moments;
+}
+
+inline SpectralDensity estimate_density(const Operator& op, const DensityOptions& options) {
+  require_order(op, options.order);
+  return {op.bounds(), trace_moments(op, options), options.points};
 }
 
 }  // namespace detail

@@ -14,10 +14,6 @@
 
 namespace mcsfb::detail {
 
-inline BandOptions band_options_of(const FastOptions& options) {
-  return {options.bands, options.layout, options.adjust_ends, options.inner_ends};
-}
-
 inline const FastOptions& checked(const FastOptions& options) {
   require_valid(band_options_of(options));
   require_in_range("order", options.order, 1, limits::order);

@@ -1,0 +1,109 @@
+// All N x M atoms h_m(A) δ_i, and which of them are chosen.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/sampling/random_sampling.hpp"
+#include "mcsfb/sampling/sites.hpp"
+#include "mcsfb/solve/least_squares.hpp"
+
+namespace mcsfb::detail {
+
+/// About 1/‖h_m(A) δ_i‖ for each vertex and band, from probes. A design's seed gives them again, so no file holds them.
+/// A band without eigenvalues has atoms of little but rounding error, and scales of zero.
+inline Matrix<float> atom_scales(const Operator& op, const Polynomials& filters, std::uint64_t seed) {
+  const Matrix<double> squares = sampling_weights(op, filters, {.probes = 32, .seed = seed});
+  Matrix<float> scales = Matrix<float>::Zero(squares.rows(), squares.cols());
+  for (Index m = 0; m < squares.cols(); ++m) {
+    const double mean = squares.col(m).mean();
+    if (std::sqrt(mean) <= std::max(1e-3 * filters.col(m).lpNorm<1>(), 1e-9)) continue;
+    // The band's mean calms the probes' noise, and keeps an atom that is nearly zero from being blown up.
+    scales.col(m) = ((squares.col(m).array() + mean) / 2).rsqrt().cast<float>();
+  }
+  return scales;
+}
+
+struct Atom {
+  Row site = 0;
+  Row band = 0;
+};
+
+/// A flag for each site and band.
+using AtomFlags = Eigen::Array<bool, Eigen::Dynamic, Eigen::Dynamic>;
+
+/// The chosen atoms, ready for the solvers.
+struct ChosenAtoms {
+  Operator op;
+  SampledAtoms atoms;
+  Vector<float> scales;
+
+  template <class Real>
+  [[nodiscard]] ScaledAtoms<Real> scaled(int vectors) const {
+    return {op, atoms, scales, vectors};
+  }
+};
+
+struct Dictionary {
+  Operator op;
+  Polynomials filters;
+  Matrix<float> scales;  ///< By vertex and band.
+  Sites sites;
+  AtomFlags chosen;
+
+  Dictionary(const Operator& prepared, Polynomials polynomials, std::uint64_t seed)
+      : op(prepared),
+        filters(std::move(polynomials)),
+        scales(atom_scales(op, filters, seed)),
+        sites(op),
+        chosen(AtomFlags::Zero(op.vertices(), filters.cols())) {}
+
+  [[nodiscard]] Index bands() const { return filters.cols(); }
+  [[nodiscard]] bool usable(Index band) const { return scales(0, band) > 0; }
+
+  /// The atoms that could still be chosen.
+  [[nodiscard]] AtomFlags open() const {
+    AtomFlags flags = !chosen;
+    for (Index m = 0; m < bands(); ++m) {
+      if (!usable(m)) flags.col(m).setZero();
+    }
+    return flags;
+  }
+
+  /// The chosen vertices of each band, in the kernel's order.
+  [[nodiscard]] VertexSets sets() const {
+    VertexSets result(bands());
+    for (Index m = 0; m < bands(); ++m) {
+      for (Index site = 0; site < sites.size(); ++site) {
+        if (chosen(site, m)) result[m].push_back(sites.vertex(site));
+      }
+    }
+    return result;
+  }
+
+  [[nodiscard]] VertexSets sorted_sets() const {
+    VertexSets result = sets();
+    for (auto& set : result) std::ranges::sort(set);
+    return result;
+  }
+
+  [[nodiscard]] ChosenAtoms chosen_atoms() const {
+    SampledAtoms atoms(op, filters, sets());
+    Vector<float> factors = sample_scales(op, atoms, scales);
+    return {op, std::move(atoms), std::move(factors)};
+  }
+
+  /// h_m(A) x for every band: the inner products of x with all atoms.
+  template <class Real>
+  void correlate(const Block<Real>& x, std::vector<Block<Real>>& products) const {
+    Recurrence<Real> recurrence(op, x.vectors());
+    if (products.empty()) products = make_blocks(recurrence, bands());
+    filter_block<Real>(
+        recurrence, filters, [&](Block<Real>& term, Tiles tiles) { term.assign(x, tiles); }, products);
+  }
+};
+
+}  // namespace mcsfb::detail

@@ -1,0 +1,106 @@
+// Column-pivoted Gram-Schmidt on sketches of the atoms.
+//
+// A sketch is 16 numbers, too few to tell thousands of directions apart. So a pick deflates only the sketches in a ball
+// around its vertex, and of those only the ones that correlate with it by more than chance.
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/sampling/atom_queue.hpp"
+#include "mcsfb/sampling/dictionary.hpp"
+
+namespace mcsfb::detail {
+
+class Pivoting {
+ public:
+  /// Row r of `sketches[m]` belongs to the atom of band m at the kernel's row r. Only `candidates` can be picked.
+  Pivoting(Sites& sites, std::span<Block<float>> sketches, AtomFlags candidates)
+      : sites_(&sites),
+        sketches_(sketches),
+        candidates_(std::move(candidates)),
+        energies_(sketches.size(), sites.size()) {
+    parallel_for(sites.size(), 16 * energies_.rows(), [&](Index site) {
+      for (Index m = 0; m < energies_.rows(); ++m)
+        energies_(m, site) = candidates_(site, m) ? energy(sketch(site, m)) : 0;
+    });
+    for (Row site = 0; site < sites.size(); ++site) {
+      for (Row m = 0; m < sketches.size(); ++m) {
+        if (candidates_(site, m)) queue_.push({site, m}, energies_(m, site));
+      }
+    }
+  }
+
+  /// Up to `count` atoms. A pick in band m deflates about `ball_sizes[m]` sites.
+  std::vector<Atom> pick(Index count, const Vector<double>& ball_sizes) {
+    std::vector<Atom> picks;
+    while (std::ssize(picks) < count) {
+      const std::optional<Atom> atom = queue_.pop();
+      if (!atom) break;
+      if (const float now = energies_(atom->band, atom->site); queue_.has_fallen(now)) {
+        queue_.push(*atom, now);
+        continue;
+      }
+      picks.push_back(*atom);
+      deflate_around(*atom, ball_sizes[atom->band]);
+    }
+    return picks;
+  }
+
+ private:
+  /// A real operator's sketches have no imaginary part.
+  struct Sketch {
+    Line<float> real;
+    Line<float> imaginary;
+  };
+
+  [[nodiscard]] bool is_complex() const { return sites_->parts() == 2; }
+  [[nodiscard]] float* part(Index site, Index band, int which) const {
+    return sketches_[band].row(sites_->row(site, which));
+  }
+
+  [[nodiscard]] Sketch sketch(Index site, Index band) const {
+    return {Line<float>::load(part(site, band, 0)),
+            is_complex() ? Line<float>::load(part(site, band, 1)) : Line<float>{}};
+  }
+
+  static float energy(const Sketch& s) { return (s.real * s.real + s.imaginary * s.imaginary).sum(); }
+
+  void deflate_around(Atom atom, double ball_size) {
+    const float pivot_energy = energies_(atom.band, atom.site);
+    if (pivot_energy < std::numeric_limits<float>::min()) return;
+    const float inverse_norm = 1 / std::sqrt(pivot_energy);
+    const Sketch pivot = sketch(atom.site, atom.band);
+    const Sketch unit{inverse_norm * pivot.real, inverse_norm * pivot.imaginary};
+    for (const Row site : sites_->ball(atom.site, ball_size)) {
+      for (Index m = 0; m < energies_.rows(); ++m) {
+        float& left = energies_(m, site);
+        if (left == 0) continue;
+        Sketch s = sketch(site, m);
+        const float along = (s.real * unit.real + s.imaginary * unit.imaginary).sum();
+        const float across = is_complex() ? (s.imaginary * unit.real - s.real * unit.imaginary).sum() : 0;
+        if (along * along + across * across <= chance * left) continue;
+        s = {s.real - along * unit.real + across * unit.imaginary,
+             s.imaginary - along * unit.imaginary - across * unit.real};
+        s.real.store(part(site, m, 0));
+        if (is_complex()) s.imaginary.store(part(site, m, 1));
+        left = energy(s);
+      }
+    }
+  }
+
+  /// About the squared cosine between two unrelated sketches.
+  static constexpr float chance = 0.05F;
+
+  Sites* sites_;
+  std::span<Block<float>> sketches_;
+  AtomFlags candidates_;
+  Matrix<float> energies_;  ///< By band and site.
+  AtomQueue queue_;
+};
+
+}  // namespace mcsfb::detail

@@ -1,0 +1,74 @@
+// The vertices in the kernel's order, called sites, and breadth-first balls around them.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/graph/ordering.hpp"
+#include "mcsfb/kernel/operator.hpp"
+
+namespace mcsfb::detail {
+
+class Sites {
+ public:
+  /// `op` is not matrix-free.
+  explicit Sites(const Operator& op) : parts_(op.parts()), last_seen_(op.vertices()) {
+    const Layout& layout = op.layout();
+    std::vector<Row> site_of(op.vertices());
+    for (const Row source : layout.source) {
+      if (source % parts_ != 0) continue;
+      site_of[source / parts_] = static_cast<Row>(vertices_.size());
+      vertices_.push_back(source / parts_);
+      for (Row part = 0; part < parts_; ++part) rows_.push_back(layout.position[source + part]);
+    }
+    const auto for_each_edge = [&](const auto& visit) {
+      layout.off_diagonal.for_each_entry([&](Row row, Row column) {
+        if (layout.source[row] % parts_ == 0)
+          visit(site_of[layout.source[row] / parts_], site_of[layout.source[column] / parts_]);
+      });
+    };
+    graph_.starts.assign(vertices_.size() + 1, 0);
+    for_each_edge([&](Row site, Row /*neighbour*/) { ++graph_.starts[site]; });
+    std::partial_sum(graph_.starts.begin(), graph_.starts.end(), graph_.starts.begin());
+    graph_.columns.resize(graph_.starts.back());
+    for_each_edge([&](Row site, Row neighbour) { graph_.columns[--graph_.starts[site]] = neighbour; });
+  }
+
+  [[nodiscard]] Index size() const { return std::ssize(vertices_); }
+  [[nodiscard]] int parts() const { return static_cast<int>(parts_); }
+  [[nodiscard]] Index vertex(Index site) const { return vertices_[site]; }
+  [[nodiscard]] Index row(Index site, int part) const { return rows_[site * parts_ + part]; }
+
+  /// About the `wanted` sites nearest to `centre`, the centre first. The search ends with a site's last neighbour,
+  /// unless that site is a hub. The result lasts until the next call.
+  std::span<const Row> ball(Index centre, double wanted) {
+    if (++search_ == 0) {
+      std::ranges::fill(last_seen_, 0);
+      search_ = 1;
+    }
+    const auto size = static_cast<std::size_t>(std::min(wanted, static_cast<double>(vertices_.size())));
+    ball_.assign(1, static_cast<Row>(centre));
+    last_seen_[centre] = search_;
+    for (std::size_t next = 0; next < ball_.size() && ball_.size() < size; ++next) {
+      const std::span<const Row> neighbours = graph_.neighbours(ball_[next]);
+      for (const Row site : neighbours.first(std::min(neighbours.size(), size + 32))) {
+        if (std::exchange(last_seen_[site], search_) != search_) ball_.push_back(site);
+      }
+    }
+    return ball_;
+  }
+
+ private:
+  Row parts_;
+  std::vector<Row> vertices_;
+  std::vector<Row> rows_;
+  Pattern graph_;
+  std::vector<Row> ball_;
+  std::vector<Row> last_seen_;
+  Row search_ = 0;
+};
+
+}  // namespace mcsfb::detail

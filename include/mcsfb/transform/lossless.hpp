@@ -1,0 +1,94 @@
+// The lossless M-CSFB: the paper's polynomial atoms, chosen by pivoting and inverted together. This method is not in
+// the paper.
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/transform/coefficients.hpp"
+#include "mcsfb/transform/joint_bank.hpp"
+#include "mcsfb/transform/lossless_designer.hpp"
+#include "mcsfb/transform/lossless_options.hpp"
+
+namespace mcsfb {
+
+/// `Sparse` is an Eigen sparse matrix: choosing atoms needs the graph's edges. The bank keeps its own copy.
+template <class ScalarType = double, SparseOperator Sparse = Eigen::SparseMatrix<ScalarType>>
+class LosslessMcsfb {
+  static_assert(std::same_as<ScalarType, typename Sparse::Scalar>, "the operator's entries must be of type Scalar");
+
+ public:
+  using Scalar = ScalarType;
+
+  explicit LosslessMcsfb(const Sparse& op, const LosslessOptions& options = {}) : progress_(options.progress) {
+    const detail::Operator kernel = detail::prepare(op, detail::checked(options).bounds);
+    bank_ = std::make_shared<const detail::JointBank>(kernel,
+                                                      detail::design_lossless<detail::RealOf<Scalar>>(kernel, options));
+  }
+
+  /// Skips the set-up, with the design of an earlier bank or of a compressed signal on the same operator.
+  template <std::same_as<Design> Stored>
+  LosslessMcsfb(const Sparse& op, const Stored& design, ProgressCallback progress = {})
+      : bank_(std::make_shared<const detail::JointBank>(detail::prepare(op, design, Method::lossless),
+                                                        std::make_shared<const Design>(design))),
+        progress_(std::move(progress)) {}
+
+  [[nodiscard]] const Design& design() const { return *bank_->design(); }
+  [[nodiscard]] const DesignCheck& check() const { return design().check; }
+
+  /// Atoms per vertex: 1 is critical sampling.
+  [[nodiscard]] double redundancy() const {
+    return static_cast<double>(design().atoms()) / static_cast<double>(design().vertices);
+  }
+
+  /// For each band, the mean of its filter over the eigenvalues that it passes, tr(h²)/tr(h). An ideal filter has 1.
+  /// Below about 0.2, the order is too low to tell the band from its neighbours.
+  [[nodiscard]] std::vector<double> band_resolution() const { return bank_->band_resolution(); }
+
+  [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals) const {
+    return bank_->analyze<Scalar>(signals);
+  }
+
+  /// `converged` means that the error is within the tolerance, which only a design that passed its check can promise.
+  /// Coefficients from `compress` give the projection onto their atoms.
+  [[nodiscard]] Synthesis<Scalar> synthesize(const Coefficients<Scalar>& coefficients,
+                                             const SynthesisOptions& options = {}) const {
+    Synthesis<Scalar> result = bank_for(coefficients)->invert(coefficients.values, options, progress_);
+    detail::add_means(coefficients, result.signal);
+    return result;
+  }
+
+  /// The synthesis with all other bands set to zero, so that the bands sum to the signal. A mean goes with band 0.
+  [[nodiscard]] Synthesis<Scalar> synthesize_band(const Coefficients<Scalar>& coefficients, int band,
+                                                  const SynthesisOptions& options = {}) const {
+    detail::require_valid(coefficients);
+    detail::require_in_range("the band", band, 0, coefficients.design->bands() - 1);
+    Coefficients<Scalar> alone = coefficients;
+    alone.values.setZero();
+    alone.band(band) = coefficients.band(band);
+    if (band > 0) alone.means.setZero();
+    return synthesize(alone, options);
+  }
+
+  /// h_band(A) δ_vertex, whether or not the vertex is in the band's set.
+  [[nodiscard]] Vector<Scalar> atom(int band, Index vertex) const { return bank_->atom<Scalar>(band, vertex); }
+
+ private:
+  [[nodiscard]] std::shared_ptr<const detail::JointBank> bank_for(const Coefficients<Scalar>& coefficients) const {
+    detail::require_valid(coefficients);
+    if (coefficients.design == bank_->design() || *coefficients.design == design()) return bank_;
+    return std::make_shared<const detail::JointBank>(detail::adopt(bank_->op(), *coefficients.design, Method::lossless),
+                                                     coefficients.design);
+  }
+
+  std::shared_ptr<const detail::JointBank> bank_;
+  ProgressCallback progress_;
+};
+
+template <SparseOperator Sparse>
+LosslessMcsfb(const Sparse&, const LosslessOptions& = {}) -> LosslessMcsfb<typename Sparse::Scalar, Sparse>;
+template <SparseOperator Sparse, std::same_as<Design> Stored>
+LosslessMcsfb(const Sparse&, const Stored&, ProgressCallback = {}) -> LosslessMcsfb<typename Sparse::Scalar, Sparse>;
+
+}  // namespace mcsfb
