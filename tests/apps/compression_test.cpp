@@ -1,0 +1,112 @@
+#include "mcsfb/apps/compression.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "mcsfb/graph/generators.hpp"
+#include "mcsfb/graph/laplacian.hpp"
+#include "mcsfb/io/graph_file.hpp"
+#include "mcsfb/io/signal_file.hpp"
+#include "mcsfb/transform/lossless.hpp"
+#include "support/catch.hpp"
+#include "support/reference.hpp"
+#include "support/shared_data.hpp"
+
+namespace mcsfb::test::compression_test {
+
+using namespace reference;
+
+constexpr Index side = 16;
+constexpr Index size = side * side;
+
+/// A slope with a raised square.
+Vector<double> picture() {
+  Vector<double> values(size);
+  for (Index row = 0; row < side; ++row) {
+    for (Index column = 0; column < side; ++column) {
+      values[row * side + column] = std::sin(0.2 * static_cast<double>(row)) + (row > 8 && column > 5 ? 1 : 0);
+    }
+  }
+  return values;
+}
+
+TEST_CASE("compression keeps its budget, and synthesis gives the projection with the error reported", "[compression]") {
+  const Sparse op = laplacian(grid_graph(side, side));
+  const Vector<double> signal = picture();
+  const auto compressed = compress(op, signal, {.fraction = 0.2});
+  CHECK(compressed.reached);
+  CHECK(compressed.coefficients.size() == 51);
+  const LosslessMcsfb bank(op, *compressed.coefficients.design);
+  const auto result = bank.synthesize(compressed.coefficients);
+  CHECK(result.converged);
+  CHECK(std::abs(nmse(result.signal, signal) / compressed.nmse - 1) < 1e-9);
+  CHECK(relative_error(LosslessMcsfb(op).synthesize(compressed.coefficients).signal, result.signal) < 1e-12);
+  for (int m = 0; m < bank.design().bands(); ++m) {
+    for (const Index vertex : bank.design().sets[m])
+      CHECK(std::abs(bank.atom(m, vertex).normalized().dot(signal - result.signal)) < 1e-6);
+  }
+  Vector<double> fourier = (Spectrum(op).vectors().transpose() * signal).cwiseAbs2();
+  std::sort(fourier.begin(), fourier.end());
+  CHECK(compressed.nmse < fourier.head(size - 51).sum() / fourier.sum());
+}
+
+TEST_CASE("compression stops near a target error, in any units, or says that the budget ran out", "[compression]") {
+  const Sparse op = laplacian(grid_graph(side, side));
+  for (const double target : {1e-2, 1e-4}) {
+    const auto plain = compress(op, picture(), {.nmse = target});
+    CHECK(plain.reached);
+    CHECK(plain.nmse <= target);
+    CHECK(plain.nmse > target / 2);
+    for (const double unit : {1e-12, 1e12}) {
+      const Index count = compress(Sparse(unit * op), picture() / unit, {.nmse = target}).coefficients.size();
+      CHECK(std::abs(count - plain.coefficients.size()) <= 2 + count / 10);
+    }
+  }
+  const auto starved = compress(op, picture(), {.count = 10, .nmse = 1e-6});
+  CHECK_FALSE(starved.reached);
+  CHECK(starved.coefficients.size() == 10);
+}
+
+TEST_CASE("compression works in float and on complex operators", "[compression]") {
+  const Sparse op = laplacian(grid_graph(side, side));
+  const double expected = compress(op, picture(), {.count = 60}).nmse;
+  const auto narrow = compress(Eigen::SparseMatrix<float>(op.cast<float>()), picture().cast<float>(), {.count = 60});
+  const auto turned =
+      compress(Eigen::SparseMatrix<Complex>(op.cast<Complex>()), Complex(0.6, 0.8) * picture(), {.count = 60});
+  CHECK(narrow.reached);
+  CHECK(turned.reached);
+  CHECK(narrow.nmse < 2 * expected);
+  CHECK(turned.nmse < 2 * expected);
+}
+
+TEST_CASE("a constant needs only its mean, and bad requests are named", "[compression]") {
+  for (const Index n : {1, 2, 30}) {
+    for (const double level : {0.0, 2.5}) {
+      const Sparse op = laplacian(path_graph(n));
+      const auto compressed = compress(op, Vector<double>::Constant(n, level), {.fraction = 1});
+      CHECK(compressed.coefficients.size() == 1);
+      CHECK(compressed.nmse == 0);
+      CHECK(LosslessMcsfb(op, *compressed.coefficients.design)
+                .synthesize(compressed.coefficients)
+                .signal.isConstant(level));
+    }
+  }
+  const Sparse op = laplacian(path_graph(9));
+  CHECK_ERROR(compress(op, noise(9), {}), "needs a count");
+  CHECK_ERROR(compress(op, noise(9), {.count = 2, .fraction = 0.5}), "not both");
+  CHECK_ERROR(compress(op, noise(9), {.count = 10}), "count");
+  CHECK_ERROR(compress(op, noise(9), {.fraction = 1.5}), "fraction");
+  CHECK_ERROR(compress(op, noise(9, 2), {.count = 3}), "one signal");
+  CHECK_ERROR(compress(op, noise(8), {.count = 3}), "length 8");
+}
+
+TEST_CASE("a tenth of the bunny's coefficients beat the paper's transform with all of them", "[compression][shared]") {
+  SKIP_WITHOUT_SHARED_DATA();
+  const Sparse op = laplacian(read_graph(shared_file("bunny.mtx")));
+  const Vector<double> signal = read_signal(shared_file("bunny.signal.txt"));
+  CHECK(compress(op, signal, {.fraction = 0.1}).nmse <= 3e-3);
+  CHECK(compress(op, signal, {.fraction = 0.2}).nmse <= 5e-4);
+}
+
+}  // namespace mcsfb::test::compression_test
