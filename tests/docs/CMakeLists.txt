@@ -1,0 +1,43 @@
+# Compiles every ```cpp block of the README and the manual. A block with `int main` stands alone. Any other becomes the
+# body of a function, with a Laplacian `L` and a signal `f` in an outer scope.
+file(GLOB pages CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/README.md" "${PROJECT_SOURCE_DIR}/docs/*.md")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages})
+
+# Leaves an unchanged file alone, so that it is not compiled again.
+function(write_source name code)
+  set(path "${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp")
+  file(WRITE "${path}.new" "${code}")
+  file(COPY_FILE "${path}.new" "${path}" ONLY_IF_DIFFERENT)
+  target_sources(mcsfb-docs PRIVATE "${path}")
+endfunction()
+
+add_library(mcsfb-docs OBJECT)
+target_link_libraries(mcsfb-docs PRIVATE mcsfb::mcsfb)
+target_compile_options(mcsfb-docs PRIVATE -O0 -Wno-unused -Wno-unused-parameter -Wno-shadow)
+
+set(includes "#include <iostream>\n#include <mcsfb/mcsfb.hpp>\n")
+set(functions "")
+foreach(page IN LISTS pages)
+  get_filename_component(name "${page}" NAME_WE)
+  string(MAKE_C_IDENTIFIER "${name}" name)
+  file(READ "${page}" text)
+  set(number 0)
+  while(text MATCHES "```cpp\n(.*)")
+    set(text "${CMAKE_MATCH_1}")
+    string(FIND "${text}" "```" end)
+    string(SUBSTRING "${text}" 0 ${end} code)
+    math(EXPR number "${number} + 1")
+    if(code MATCHES "knn_graph|radius_graph" AND NOT nanoflann IN_LIST mcsfb_FEATURES)
+      message(STATUS "mcsfb: block ${number} of ${name}.md needs nanoflann, and is not compiled")
+    elseif(code MATCHES "int main")
+      write_source(${name}_${number} "${code}")
+    else()
+      string(REGEX MATCHALL "#include [^\n]*\n" its_includes "${code}")
+      string(REGEX REPLACE "#include [^\n]*\n" "" code "${code}")
+      string(APPEND includes ${its_includes})
+      string(APPEND functions
+        "\nvoid ${name}_${number}(const Eigen::SparseMatrix<double>& L, const Eigen::VectorXd& f) {{\n${code}}}\n")
+    endif()
+  endwhile()
+endforeach()
+write_source(fragments "${includes}${functions}")
