@@ -1,0 +1,7 @@
+add_subdirectory(cli)
+
+set(examples quick_start exact_transform compression denoising fourier matrix_free)
+foreach(example IN LISTS examples)
+  mcsfb_add_program(mcsfb-example-${example} ${example}.cpp)
+  mcsfb_compile_quickly(mcsfb-example-${example})
+endforeach()

@@ -1,0 +1,112 @@
+// What the command line asked for. An option that was not given stays empty, so that the library's default holds.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/graph/laplacian.hpp"
+#include "mcsfb/io/signal_file.hpp"
+#include "mcsfb/spectral/band_layout.hpp"
+#include "mcsfb/transform/design.hpp"
+
+namespace mcsfb::cli {
+
+/// A text file that is read. Its flags start with `--` and then `prefix`.
+struct InputFile {
+  std::string prefix{};
+  std::string path{};
+  TextOptions text{};
+  std::optional<bool> vertex_column{};
+};
+
+struct Arguments {
+  std::string command{};
+  std::vector<std::string> warnings{};
+
+  InputFile graph{.prefix = "graph-"};
+  GraphFileOptions graph_options{};
+  std::optional<LaplacianKind> laplacian{};
+  std::optional<Index> knn{};
+  std::optional<double> radius{};
+  std::optional<double> sigma{};
+
+  InputFile signal{};
+  std::string column{};
+  InputFile coordinates{.prefix = "coordinates-"};
+  std::string stored{};  ///< The file that `synthesize` inverts, or that `--design` names.
+
+  std::string output{};
+  SignalFormat format = SignalFormat::automatic;
+  std::string export_folder{};
+  bool json = false;
+  bool quiet = false;
+  std::optional<int> threads{};
+
+  std::optional<Method> method{};
+  std::optional<bool> scenario_b{};
+  std::optional<int> bands{};
+  std::optional<int> order{};
+  std::optional<BandLayout> layout{};
+  std::vector<double> ends{};
+  std::optional<std::uint64_t> seed{};
+  std::optional<Index> samples{};
+  std::optional<double> max_surplus{};
+  bool allow_lossy = false;
+  std::optional<Index> max_vertices{};
+  std::optional<int> max_iterations{};
+  std::optional<double> tolerance{};
+  std::optional<int> band{};
+
+  std::optional<double> keep{};
+  std::optional<Index> count{};
+  std::optional<double> nmse{};
+  std::optional<double> noise{};
+  std::optional<double> threshold{};
+  std::optional<int> smoothness{};
+  Index demo_vertices = 3000;
+
+  [[nodiscard]] bool writes_to_standard_output() const { return output == "-" || output == "/dev/stdout"; }
+};
+
+/// Fills in `arguments`. Returns an exit status if there is nothing to run: after help, the version or bad usage.
+std::optional<int> parse(int argc, char** argv, Arguments& arguments);
+
+/// Replaces a default with the value that was given, if one was.
+template <class Setting, class Value>
+void set_if_given(Setting& setting, const std::optional<Value>& given) {
+  if (given) setting = *given;
+}
+
+/// The options that the library's settings have in common.
+template <class Options>
+Options with_band_arguments(const Arguments& arguments, Options options) {
+  set_if_given(options.bands, arguments.bands);
+  if constexpr (requires { options.order; }) {
+    set_if_given(options.order, arguments.order);
+    set_if_given(options.seed, arguments.seed);
+  }
+  if constexpr (requires { options.layout; }) {
+    set_if_given(options.layout, arguments.layout);
+    options.inner_ends = arguments.ends;
+  }
+  return options;
+}
+
+inline const std::vector<std::pair<std::string, Method>> method_names{
+    {"lossless", Method::lossless}, {"exact", Method::exact}, {"random", Method::random}, {"adapted", Method::adapted}};
+
+inline bool is_fast(Method method) {
+  return method == Method::random || method == Method::adapted;
+}
+
+inline std::string name_of(Method method) {
+  for (const auto& [name, named] : method_names) {
+    if (named == method) return name;
+  }
+  return "pursuit";
+}
+
+}  // namespace mcsfb::cli

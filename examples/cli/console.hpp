@@ -1,0 +1,36 @@
+// Standard error: warnings, and a progress bar if it is a terminal.
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "mcsfb/core/progress.hpp"
+
+namespace mcsfb::cli {
+
+class Console {
+ public:
+  explicit Console(bool quiet);
+
+  void warn(const std::string& message);
+  void error(const std::string& message);
+  void clear_bar();
+
+  /// Empty if no bar is shown. It must not outlive this object.
+  ProgressCallback progress();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void show(const Progress& progress);
+
+  bool has_bar_;
+  bool bar_is_visible_ = false;
+  Clock::time_point next_drawing_;
+  std::string stage_;
+  Clock::time_point stage_start_;
+  double first_fraction_ = 0;
+  double last_fraction_ = 0;
+};
+
+}  // namespace mcsfb::cli

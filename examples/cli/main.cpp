@@ -1,0 +1,69 @@
+// The `mcsfb` command. docs/command-line.md is its manual.
+#include <dlfcn.h>
+
+#include <chrono>
+#include <iostream>
+#include <map>
+#include <new>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+#include "commands.hpp"
+
+namespace mcsfb::cli {
+namespace {
+
+constexpr int failed = 1;
+
+void use_threads(int threads, [[maybe_unused]] Console& console) {
+#ifdef _OPENMP
+  omp_set_num_threads(threads);
+#else
+  if (threads > 1) console.warn("this build has no OpenMP, so the filters run on one thread");
+#endif
+  // OpenBLAS, if that is the BLAS in use, has threads of its own.
+  if (void* const setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
+    reinterpret_cast<void (*)(int)>(setter)(threads);
+  }
+}
+
+int run(const Arguments& arguments, Console& console) {
+  const std::map<std::string, Report (*)(const Arguments&, Console&)> commands{
+      {"demo", run_demo},         {"analyze", run_analyze}, {"compress", run_compress}, {"synthesize", run_synthesize},
+      {"spectrum", run_spectrum}, {"denoise", run_denoise}, {"inpaint", run_inpaint}};
+  for (const std::string& warning : arguments.warnings) console.warn(warning);
+  if (arguments.threads) use_threads(*arguments.threads, console);
+
+  const auto start = std::chrono::steady_clock::now();
+  Report report = commands.at(arguments.command)(arguments, console);
+  report.add("seconds", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  console.clear_bar();
+  if (arguments.json) {
+    std::cout << report.json();
+  } else if (!arguments.quiet) {
+    (arguments.writes_to_standard_output() ? std::cerr : std::cout) << report.text();
+  }
+  if (!std::cout.flush()) throw Error("cannot write to standard output");
+  if (!report.failure.empty()) throw Error(report.failure);
+  return 0;
+}
+
+}  // namespace
+}  // namespace mcsfb::cli
+
+int main(int argc, char** argv) {
+  mcsfb::cli::Console console(true);
+  try {
+    mcsfb::cli::Arguments arguments;
+    if (const auto status = mcsfb::cli::parse(argc, argv, arguments)) return *status;
+    console = mcsfb::cli::Console(arguments.quiet);
+    return mcsfb::cli::run(arguments, console);
+  } catch (const std::bad_alloc&) {
+    console.error("out of memory");
+  } catch (const std::exception& error) {
+    console.error(error.what());
+  }
+  return mcsfb::cli::failed;
+}

@@ -1,0 +1,191 @@
+// The groups of options that several commands share.
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <limits>
+#include <map>
+#include <sstream>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "arguments.hpp"
+
+namespace mcsfb::cli {
+
+inline constexpr double above_zero = std::numeric_limits<double>::min();
+
+template <class Value, class Target>
+CLI::Option* add_choice(CLI::App& app, const std::string& name, Target& target,
+                        const std::vector<std::pair<std::string, Value>>& choices, const std::string& help) {
+  std::vector<std::string> words;
+  words.reserve(choices.size());
+  std::string listed;
+  for (const auto& choice : choices) {
+    words.push_back(choice.first);
+    listed += (listed.empty() ? "" : "|") + choice.first;
+  }
+  const auto store = [&target, words, choices](const std::string& word) {
+    target = choices[std::ranges::find(words, word) - words.begin()].second;
+  };
+  return app.add_option_function<std::string>(name, store, help)
+      ->transform(CLI::IsMember(words, CLI::ignore_case).description(""))
+      ->type_name(listed);
+}
+
+/// A decimal number from `least` to `most`. NaN is in no range.
+template <class Number, class Target>
+CLI::Option* add_number(CLI::App& app, const std::string& name, Target& target, const std::string& help, Number least,
+                        Number most = std::numeric_limits<Number>::max()) {
+  const auto store = [&target, name, least, most](const std::string& word) {
+    std::istringstream text(word);
+    Number value{};
+    const bool wraps = std::is_unsigned_v<Number> && word.find('-') != std::string::npos;
+    if (wraps || !(text >> value) || !text.eof() || value < least || value > most) {
+      std::ostringstream message;
+      message << "needs a " << (std::is_integral_v<Number> ? "whole " : "") << "number ";
+      if (static_cast<double>(least) == above_zero) {
+        message << "above 0";
+      } else {
+        message << "of at least " << least;
+      }
+      if (most < std::numeric_limits<Number>::max()) message << " and at most " << most;
+      throw CLI::ValidationError(name, message.str() + ", but is " + word);
+    }
+    target = value;
+  };
+  return app.add_option_function<std::string>(name, store, help)->type_name(std::is_integral_v<Number> ? "N" : "X");
+}
+
+inline void add_general_options(CLI::App& app, Arguments& arguments) {
+  app.add_flag("--json", arguments.json, "Print the result as one JSON object");
+  app.add_flag("-q,--quiet", arguments.quiet, "Print no progress and no summary, only warnings and errors");
+  add_number(app, "--threads", arguments.threads, "Threads to use (default: all)", 1, 1024);
+}
+
+inline void add_seed(CLI::App& app, Arguments& arguments) {
+  add_number<std::uint64_t>(app, "--seed", arguments.seed, "Seed of all random choices (default: 0)", 0);
+}
+
+inline void add_filter_options(CLI::App& app, Arguments& arguments) {
+  add_number(app, "--bands", arguments.bands, "Number of bands", 1);
+  add_number(app, "--order", arguments.order, "Order of the polynomial filters", 1, limits::order);
+  add_seed(app, arguments);
+}
+
+inline void add_layout_options(CLI::App& app, Arguments& arguments) {
+  add_choice<BandLayout>(app, "--layout", arguments.layout,
+                         {{"spectrum-log", BandLayout::spectrum_logarithmic},
+                          {"spectrum-even", BandLayout::spectrum_even},
+                          {"support-log", BandLayout::support_logarithmic},
+                          {"support-even", BandLayout::support_even}},
+                         "Share out the eigenvalues (spectrum) or their interval (support)");
+  app.add_option("--ends", arguments.ends, "The ends between the bands, separated by commas")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->type_name("X")
+      ->excludes("--bands", "--layout");
+}
+
+inline void add_max_vertices(CLI::App& app, Arguments& arguments) {
+  add_number<Index>(app, "--max-vertices", arguments.max_vertices, "exact: the largest graph (default: 10000)", 1);
+}
+
+/// --NAME and --no-NAME. Bound directly, CLI11 would turn an absent flag into `false`.
+inline CLI::Option* add_switch(CLI::App& app, const std::string& start, const std::string& name,
+                               std::optional<bool>& target, const std::string& help) {
+  const auto store = [&target](std::int64_t balance) { target = balance > 0; };
+  return app.add_flag_function(start + name + ",!" + start + "no-" + name, store, help);
+}
+
+inline CLI::Option* add_separator(CLI::App& app, const std::string& name, TextOptions& text) {
+  const auto store = [&text, name](const std::string& word) {
+    const std::map<std::string, char> named{{"comma", ','}, {"semicolon", ';'}, {"space", ' '}, {"tab", '\t'}};
+    if (word.size() != 1 && !named.contains(word))
+      throw CLI::ValidationError(name, "needs one character, but is " + word);
+    text.separator = word.size() == 1 ? word.front() : named.at(word);
+  };
+  return app.add_option_function<std::string>(name, store, "Between the columns: a character, tab or space");
+}
+
+/// Each file has flags of its own: a `--header` that was meant for the signal must not cost the graph its first edge.
+inline void add_text_options(CLI::App& app, InputFile& file, const std::string& group) {
+  const std::string start = "--" + file.prefix;
+  for (CLI::Option* option : {
+           app.add_option(start + "encoding", file.text.encoding, "Code page of text that is not Unicode"),
+           add_separator(app, start + "separator", file.text),
+           add_choice<bool>(app, start + "decimal", file.text.decimal_comma, {{"comma", true}, {"point", false}},
+                            "The decimal mark"),
+           add_switch(app, start, "header", file.text.header, "Whether the first row names the columns"),
+           add_switch(app, start, "vertex-column", file.vertex_column, "Whether a column gives each row's vertex"),
+       }) {
+    option->group(group);
+  }
+}
+
+inline void add_graph(CLI::App& app, Arguments& arguments) {
+  const std::string group = "Reading GRAPH";
+  GraphFileOptions& file = arguments.graph_options;
+  app.add_option("GRAPH", arguments.graph.path, "Matrix Market file or edge list; coordinates with --knn or --radius")
+      ->required();
+  CLI::Option* const knn = add_number<Index>(app, "--knn", arguments.knn, "Join each point to its N nearest", 1);
+  CLI::Option* const radius = add_number(app, "--radius", arguments.radius, "Join points at most X apart", above_zero);
+  knn->group(group)->excludes(radius->group(group));
+  add_number(app, "--sigma", arguments.sigma, "Points d apart get the weight exp(-d^2/X^2)", above_zero)->group(group);
+  for (CLI::Option* option : {
+           app.add_flag("--operator", file.is_operator, "GRAPH is a Laplacian or another Hermitian matrix already"),
+           app.add_flag("--symmetrize", file.symmetrize, "Make a directed graph undirected"),
+           app.add_flag("--sum-duplicates", file.sum_duplicates, "Add up repeated entries"),
+           add_choice<Numbering>(app, "--numbering", file.numbering,
+                                 {{"0", Numbering::from_zero}, {"1", Numbering::from_one}, {"names", Numbering::names}},
+                                 "How an edge list refers to its vertices"),
+           add_number<Index>(app, "--vertex-count", file.vertex_count, "For a list whose last vertices have no edge",
+                             1),
+           app.add_option("--weight-column", file.weight_column, "Its name, its position from 1, or none"),
+       }) {
+    option->group(group)->excludes(knn, radius);
+  }
+  add_choice<LaplacianKind>(
+      app, "--laplacian", arguments.laplacian,
+      {{"combinatorial", LaplacianKind::combinatorial}, {"normalized", LaplacianKind::normalized}},
+      "(default: combinatorial)")
+      ->group(group)
+      ->excludes("--operator");
+  add_text_options(app, arguments.graph, group);
+}
+
+inline CLI::Option* add_signal(CLI::App& app, Arguments& arguments) {
+  const std::string group = "Reading SIGNAL";
+  app.add_option("--column", arguments.column, "The one signal to use: its name, or its position from 1")->group(group);
+  add_text_options(app, arguments.signal, group);
+  return app.add_option("SIGNAL", arguments.signal.path, "Text, CSV, Matrix Market or .npy; a column for each signal");
+}
+
+inline void add_output(CLI::App& app, Arguments& arguments, const std::string& help) {
+  app.add_option("-o,--output", arguments.output, help)->required()->type_name("FILE");
+}
+
+inline void add_signal_output(CLI::App& app, Arguments& arguments) {
+  add_output(app, arguments, "The signal to write, or - for standard output");
+  add_choice<SignalFormat>(app, "--format", arguments.format,
+                           {{"text", SignalFormat::text}, {"csv", SignalFormat::csv}, {"npy", SignalFormat::npy}},
+                           "(default: by the extension, or else text)");
+}
+
+inline CLI::Option* add_export(CLI::App& app, Arguments& arguments) {
+  return app.add_option("--export", arguments.export_folder, "Write CSV tables for the plotting script")
+      ->type_name("DIR")
+      ->group("Pictures");
+}
+
+inline void add_export_with_coordinates(CLI::App& app, Arguments& arguments) {
+  app.add_option("--coordinates", arguments.coordinates.path,
+                 "Where to draw each vertex; read with --coordinates-header and so on")
+      ->type_name("FILE")
+      ->group("Pictures")
+      ->needs(add_export(app, arguments));
+  add_text_options(app, arguments.coordinates, "");
+}
+
+}  // namespace mcsfb::cli

@@ -1,0 +1,191 @@
+// The commands, their options and their help.
+#include <algorithm>
+#include <iostream>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "mcsfb/version.hpp"
+#include "options.hpp"
+
+namespace mcsfb::cli {
+namespace {
+
+constexpr int bad_usage = 2;
+
+/// Leaves out of the help what each option excludes and needs, which the error messages tell.
+class PlainHelp : public CLI::Formatter {
+ public:
+  PlainHelp() { column_width(32); }
+
+  std::string make_option_name(const CLI::Option* option, bool is_positional) const override {
+    const std::string names = Formatter::make_option_name(option, is_positional);
+    return names.substr(0, names.find("{false}"));
+  }
+
+  std::string make_option_opts(const CLI::Option* option) const override {
+    return option->get_positional() || option->get_items_expected_max() == 0 ? "" : " " + option->get_type_name();
+  }
+};
+
+CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& help, const std::string& example) {
+  return *app.add_subcommand(name, help)->footer("Example:\n  mcsfb " + name + " " + example);
+}
+
+void add_demo(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = add_command(app, "demo", "Transform and compress a signal on a generated graph", "--export demo");
+  add_number<Index>(command, "--vertices", arguments.demo_vertices, "Size of the sensor network (default: 3000)", 1);
+  add_seed(command, arguments);
+  add_export(command, arguments);
+}
+
+void add_analyze(CLI::App& app, Arguments& arguments) {
+  CLI::App& command =
+      add_command(app, "analyze", "Turn signals into coefficients", "roads.mtx traffic.txt -o traffic.mcsfb --bands 4");
+  add_output(command, arguments, "The coefficient file to write");
+  add_choice(command, "--method", arguments.method, method_names,
+             "lossless (default) and exact invert exactly; random and adapted are the paper's fast transform");
+  command.add_option("--design", arguments.stored, "Skip the set-up: reuse the atoms of an earlier file")
+      ->type_name("FILE");
+  add_filter_options(command, arguments);
+  add_layout_options(command, arguments);
+  add_choice<bool>(command, "--scenario", arguments.scenario_b, {{"A", false}, {"B", true}},
+                   "random, adapted: A (default) is faster, B more accurate");
+  add_number<Index>(command, "--samples", arguments.samples, "random, adapted: values to store (default: N)", 1);
+  add_number(command, "--max-surplus", arguments.max_surplus, "lossless: share of extra atoms allowed (default: 0.02)",
+             0.0, 1.0);
+  command.add_flag("--allow-lossy", arguments.allow_lossy, "lossless: only warn if the set-up fails its check");
+  add_number(command, "--max-iterations", arguments.max_iterations, "The most that a synthesis may need", 1,
+             limits::iterations);
+  add_max_vertices(command, arguments);
+  add_graph(command, arguments);
+  add_signal(command, arguments)->required();
+  add_export_with_coordinates(command, arguments);
+}
+
+void add_compress(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = add_command(app, "compress", "Keep the few coefficients that best describe a signal",
+                                  "points.txt heat.txt --knn 10 -o heat.mcsfb --keep 0.1");
+  add_output(command, arguments, "The coefficient file to write");
+  add_number(command, "--keep", arguments.keep, "The most values to store, as a share of N", above_zero, 1.0);
+  add_number<Index>(command, "--count", arguments.count, "The same, as a number", 1)->excludes("--keep");
+  add_number(command, "--nmse", arguments.nmse, "The error at which to stop", above_zero);
+  add_filter_options(command, arguments);
+  add_graph(command, arguments);
+  add_signal(command, arguments)->required();
+  add_export_with_coordinates(command, arguments);
+}
+
+void add_synthesize(CLI::App& app, Arguments& arguments) {
+  CLI::App& command =
+      add_command(app, "synthesize", "Turn coefficients back into signals", "roads.mtx traffic.mcsfb -o restored.txt");
+  add_signal_output(command, arguments);
+  add_number(command, "--band", arguments.band, "Only this band's part, counted from 0", 0);
+  add_number(command, "--tolerance", arguments.tolerance, "Where the solver stops", above_zero);
+  add_number(command, "--max-iterations", arguments.max_iterations, "Where it gives up", 1, limits::iterations);
+  add_max_vertices(command, arguments);
+  add_graph(command, arguments);
+  command.add_option("FILE", arguments.stored, "Coefficients from analyze or compress")->required();
+  add_export_with_coordinates(command, arguments);
+}
+
+void add_spectrum(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = add_command(app, "spectrum", "Estimate the eigenvalues, and a signal's Fourier transform",
+                                  "roads.mtx traffic.txt --json");
+  add_filter_options(command, arguments);
+  add_layout_options(command, arguments);
+  add_graph(command, arguments);
+  add_signal(command, arguments);
+  add_export(command, arguments);
+}
+
+void add_denoise(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = add_command(app, "denoise", "Remove white noise", "roads.mtx noisy.txt -o clean.txt");
+  add_signal_output(command, arguments);
+  add_number(command, "--noise", arguments.noise, "Its standard deviation (default: estimated)", 0.0);
+  add_number(command, "--threshold", arguments.threshold, "Drop what is weaker than X times the noise", 0.0);
+  add_filter_options(command, arguments);
+  add_graph(command, arguments);
+  add_signal(command, arguments)->required();
+  add_export_with_coordinates(command, arguments);
+}
+
+void add_inpaint(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = add_command(app, "inpaint", "Fill in the values that are NaN or empty",
+                                  "stations.csv rain.csv --radius 25 --column march -o filled.csv");
+  add_signal_output(command, arguments);
+  add_number(command, "--smoothness", arguments.smoothness, "1 averages; 2 (default) carries slopes into a hole", 1);
+  add_number(command, "--tolerance", arguments.tolerance, "Where the solver stops", above_zero);
+  add_number(command, "--max-iterations", arguments.max_iterations, "Where it gives up", 1, limits::iterations);
+  add_graph(command, arguments);
+  add_signal(command, arguments)->required();
+  add_export_with_coordinates(command, arguments);
+}
+
+void check_combination(const CLI::App& command, const Arguments& arguments) {
+  const auto need = [](bool condition, const std::string& message) {
+    if (!condition) throw CLI::ValidationError(message);
+  };
+  const std::vector inputs{arguments.graph.path, arguments.signal.path, arguments.coordinates.path, arguments.stored};
+  need(std::ranges::count(inputs, "-") <= 1, "only one file can come from standard input");
+  for (const CLI::Option* option : command.get_options()) {
+    // An unset shell variable must not pass for an option that was left out.
+    need(std::ranges::count(option->results(), "") == 0, option->get_name() + " is empty");
+  }
+  need(!arguments.json || !arguments.writes_to_standard_output(), "--json and -o cannot both use standard output");
+  need(!arguments.sigma || arguments.knn || arguments.radius, "--sigma needs --knn or --radius");
+  need(arguments.command != "compress" || arguments.keep || arguments.count || arguments.nmse,
+       "compress needs --keep, --count or --nmse");
+}
+
+/// One script can run every method with the same flags, so these are warnings.
+std::vector<std::string> unused_by_analyze(const CLI::App& command, const Arguments& arguments) {
+  const Method method = arguments.method.value_or(Method::lossless);
+  const bool is_new = arguments.stored.empty();
+  std::vector<std::string> warnings;
+  const auto used_if = [&](bool is_used, const std::vector<std::string>& names) {
+    for (const std::string& name : names) {
+      if (is_used || command.count(name) == 0) continue;
+      warnings.push_back(name + " has no effect with " + (is_new ? "--method " + name_of(method) : "--design"));
+    }
+  };
+  used_if(is_new, {"--bands", "--layout", "--ends"});
+  used_if(is_new && method != Method::exact, {"--order", "--seed", "--max-iterations"});
+  used_if(is_new && is_fast(method), {"--scenario", "--samples"});
+  used_if(is_new && method == Method::lossless, {"--max-surplus", "--allow-lossy"});
+  used_if(!is_new || method == Method::exact, {"--max-vertices"});
+  return warnings;
+}
+
+}  // namespace
+
+std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
+  CLI::App app("M-channel critically sampled filter banks for signals on graphs.", "mcsfb");
+  app.formatter(std::make_shared<PlainHelp>());
+  app.footer("`mcsfb COMMAND --help` gives a command's options and an example. A file named - is standard input.");
+  app.set_version_flag("--version", "mcsfb " + std::to_string(MCSFB_VERSION_MAJOR) + "." +
+                                        std::to_string(MCSFB_VERSION_MINOR) + "." +
+                                        std::to_string(MCSFB_VERSION_PATCH));
+  app.require_subcommand(0, 1);  // If one were required, an unknown word would be reported as a missing command.
+  add_general_options(app, arguments);
+  for (const auto add : {add_demo, add_analyze, add_compress, add_synthesize, add_spectrum, add_denoise, add_inpaint}) {
+    add(app, arguments);
+  }
+  for (CLI::App* command : app.get_subcommands({})) add_general_options(*command, arguments);
+  try {
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty()) {
+      std::cerr << app.help();
+      return bad_usage;
+    }
+    const CLI::App& command = *app.get_subcommands().front();
+    arguments.command = command.get_name();
+    check_combination(command, arguments);
+    if (arguments.command == "analyze") arguments.warnings = unused_by_analyze(command, arguments);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : bad_usage;
+  }
+  return std::nullopt;
+}
+
+}  // namespace mcsfb::cli

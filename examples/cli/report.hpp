@@ -1,0 +1,51 @@
+// What a command found, as JSON or as lines to read.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "mcsfb/solve/options.hpp"
+
+namespace mcsfb::cli {
+
+/// The shortest text that reads back exactly.
+std::string exact_text(double value);
+/// Four significant digits.
+std::string short_text(double value);
+/// "did not converge: ...", with the figures.
+std::string shortfall(const SolveReport& outcome);
+
+class Report {
+ public:
+  /// Names and words are the program's own, so they need no escapes.
+  void add_word(const std::string& name, const std::string& word);
+  void add(const std::string& name, bool value);
+  void add(const std::string& name, int value) { add(name, Index{value}); }
+  void add(const std::string& name, Index value);
+  void add(const std::string& name, double value);
+  void add(const std::string& name, const std::vector<Index>& values);
+  void add(const std::string& name, const std::vector<double>& values);
+  void add(const SolveReport& outcome);
+  /// A list for one column, and a list of lists for several.
+  void add_columns(const std::string& name, const Matrix<double>& columns);
+
+  [[nodiscard]] std::string json() const;
+  [[nodiscard]] std::string text() const;
+
+  std::string introduction;  ///< Stands above the text.
+  std::string failure;       ///< Why the output, although it was written, is not what was asked for.
+
+ private:
+  struct Field {
+    std::string name;
+    std::string json;
+    std::string text;
+  };
+
+  template <class Value>
+  void add_list(const std::string& name, const std::vector<Value>& values, const std::string& gap);
+
+  std::vector<Field> fields_;
+};
+
+}  // namespace mcsfb::cli
