@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "mcsfb/core/error.hpp"
+#include "mcsfb/core/memory.hpp"
 #include "mcsfb/core/types.hpp"
-#include "mcsfb/io/large_buffer.hpp"
 
 namespace mcsfb::detail {
 

@@ -1,4 +1,4 @@
-// Room for the large arrays of a reader, which spends as long on page faults as on parsing if its pages are small.
+// Room for large arrays, whose first use goes mostly on page faults if their pages are small.
 #pragma once
 
 #include <cstddef>
