@@ -15,7 +15,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   add_compile_options(-include "${CMAKE_CURRENT_LIST_DIR}/quiet_intrinsics.hpp")
 endif()
 if(MCSFB_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all $<$<CONFIG:Release>:-O1> -UNDEBUG)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -1,6 +1,7 @@
 """Help, exit statuses, the flags that describe files, and the progress bar."""
 
 import contextlib
+import csv
 import os
 import pty
 import subprocess
@@ -106,7 +107,7 @@ class Files(CommandTest):
         self.mcsfb(f"analyze {graph} sheet.csv --column rain --decimal comma -o c.mcsfb --method exact")
         self.assert_same_graph("graph.txt")
         lines = self.mcsfb(f"synthesize {graph} c.mcsfb -o - --format csv").stdout.splitlines()
-        self.assertEqual([line.split(",")[0] for line in lines[:3]], ["vertex", "v0", "v1"])
+        self.assertEqual([row[0] for row in csv.reader(lines[:3])], ["vertex", "v0", "v1"])
 
     def test_each_file_has_its_own_text_flags(self) -> None:
         self.put("signal.txt", "2018\n" + self.text("signal.txt"))
