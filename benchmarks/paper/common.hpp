@@ -1,0 +1,79 @@
+// What the experiments share: the data, a stopwatch and Markdown tables.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <iomanip>
+#include <iostream>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "mcsfb/core/random.hpp"
+#include "mcsfb/graph/generators.hpp"
+#include "mcsfb/graph/laplacian.hpp"
+#include "mcsfb/io/graph_file.hpp"
+#include "mcsfb/io/signal_file.hpp"
+
+namespace experiments {
+
+using mcsfb::Index;
+using Folder = std::filesystem::path;
+using Sparse = Eigen::SparseMatrix<double>;
+using Row = std::vector<std::string>;
+
+struct Problem {
+  Sparse laplacian;
+  Eigen::VectorXd signal;
+};
+
+inline Eigen::VectorXd white_noise(Index size, std::uint64_t seed) {
+  mcsfb::detail::Random random(seed + 1000);
+  Eigen::VectorXd values(size);
+  for (double& value : values) value = random.normal();
+  return values;
+}
+
+/// NAME.mtx and NAME.signal.txt, or the generated community graph with noise on it.
+inline Problem load(const Folder& data, const std::string& name) {
+  if (name == "community") return {mcsfb::laplacian(mcsfb::community_graph(25'000, 100)), white_noise(25'000, 0)};
+  return {mcsfb::laplacian(mcsfb::read_graph(data / (name + ".mtx"))),
+          mcsfb::read_signal(data / (name + ".signal.txt"))};
+}
+
+inline double nmse(const Eigen::VectorXd& estimate, const Eigen::VectorXd& truth) {
+  return (estimate - truth).squaredNorm() / truth.squaredNorm();
+}
+
+class Stopwatch {
+ public:
+  /// The seconds since the last lap.
+  double lap() {
+    const auto before = start_;
+    start_ = std::chrono::steady_clock::now();
+    return std::chrono::duration<double>(start_ - before).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+inline std::string figure(double value, int digits = 3) {
+  std::ostringstream text;
+  text << std::setprecision(digits) << value;
+  return text.str();
+}
+
+inline void print_row(const Row& cells) {
+  for (const std::string& cell : cells) std::cout << "| " << cell << ' ';
+  std::cout << '|' << std::endl;
+}
+
+inline void print_head(const std::string& title, const Row& columns) {
+  std::cout << '\n' << title << "\n\n";
+  print_row(columns);
+  print_row(Row(columns.size(), "---"));
+}
+
+}  // namespace experiments
