@@ -152,6 +152,13 @@ TEST_CASE("a design inverts coefficients that were made with another solver's ei
   }
 }
 
+TEST_CASE("eigenvectors that rounding has left slightly skew still give an exact round trip", "[exact]") {
+  const Sparse op = laplacian(path_graph(400));
+  Eigendecomposition<> eigen = eigendecompose(op);
+  eigen.vectors *= 1 + 1e-13;
+  CHECK(round_trip(ExactMcsfb(op, eigen), noise(400)) < 1e-27);
+}
+
 TEST_CASE("the exact transform takes complex and single-precision operators, and any units", "[exact]") {
   const Sparse op = laplacian(reweighted(grid_graph(9, 11)));
   const ExactMcsfb magnetic(with_phases(op), {.bands = 3});

@@ -68,6 +68,13 @@ Vector<Scalar> unit_probe(Index size) {
   return probe.normalized();
 }
 
+/// ‖Uᴴ U x - x‖ for a random x of unit norm.
+template <class Scalar>
+double skew_of(const Matrix<Scalar>& vectors, const DenseAlgebra<Scalar>& algebra) {
+  const Vector<Scalar> probe = unit_probe<Scalar>(vectors.cols());
+  return (algebra.product(vectors, algebra.product(vectors, probe), ProductForm::left_adjoint) - probe).norm();
+}
+
 /// Tests Uᴴ U x = x and A U x = U Λ x on a random x, in O(N²). `epsilon` is that of the caller's precision.
 template <class Scalar>
 void require_decomposes(const Eigendecomposition<Scalar>& eigen, const RowMajorSparse<Scalar>& op, double epsilon,
@@ -79,10 +86,10 @@ void require_decomposes(const Eigendecomposition<Scalar>& eigen, const RowMajorS
           " are needed");
   require(std::is_sorted(eigen.values.begin(), eigen.values.end()), "the eigenvalues must be in increasing order");
   const double allowed = 100 * epsilon * std::sqrt(static_cast<double>(size));
+  const double skew = skew_of(eigen.vectors, algebra);
+  require(skew <= allowed, "the eigenvectors are not orthonormal: they are off by ", skew);
   const Vector<Scalar> probe = unit_probe<Scalar>(size);
   const Vector<Scalar> signal = algebra.product(eigen.vectors, probe);
-  const double skew = (algebra.product(eigen.vectors, signal, ProductForm::left_adjoint) - probe).norm();
-  require(skew <= allowed, "the eigenvectors are not orthonormal: they are off by ", skew);
   const Vector<Scalar> scaled = eigen.values.cwiseProduct(probe);
   const Vector<Scalar> residual = op * signal - algebra.product(eigen.vectors, scaled);
   require(residual.blueNorm() <= allowed * eigen.values.cwiseAbs().maxCoeff(),

@@ -119,10 +119,10 @@ class ExactMcsfb {
   }
 
   static Basis given_basis(const WideSparse& matrix, Eigendecomposition<Scalar> eigen) {
-    Basis basis = basis_of(matrix, detail::converted<Wide>(std::move(eigen)));
+    Eigendecomposition<Wide> wide = detail::converted<Wide>(std::move(eigen));
     const auto epsilon = static_cast<double>(std::numeric_limits<detail::RealOf<Scalar>>::epsilon());
-    detail::require_decomposes(basis->eigen, matrix, epsilon, basis->algebra);
-    return basis;
+    detail::require_decomposes(wide, matrix, epsilon, detail::fastest_algebra<Wide>());
+    return basis_of(matrix, std::move(wide));
   }
 
   static Matrix<Scalar> narrowed(Matrix<Wide> values) {

@@ -21,6 +21,16 @@ struct FourierBasis {
   Fingerprint fingerprint;
   double resolution = 0;  ///< See `SpectrumCuts`.
   DenseAlgebra<Scalar> algebra;
+  double skew = skew_of(eigen.vectors, algebra);
+
+  /// Solves Uᴴ f = spectrum. The rotations of a QR eigensolver can leave U skew by 1e-13, which one step of iterative
+  /// refinement makes up for.
+  [[nodiscard]] Matrix<Scalar> invert(const Matrix<Scalar>& spectrum) const {
+    Matrix<Scalar> signals = algebra.product(eigen.vectors, spectrum);
+    if (skew < 1e-14) return signals;
+    const Matrix<Scalar> misfit = spectrum - algebra.product(eigen.vectors, signals, ProductForm::left_adjoint);
+    return signals + algebra.product(eigen.vectors, misfit);
+  }
 
   /// Tells one choice of basis within a repeated eigenvalue from another. It is never 0.
   [[nodiscard]] std::uint64_t digest() const {
@@ -31,7 +41,7 @@ struct FourierBasis {
 };
 
 inline void require_exact_design(const Design& design, Index vertices, const Fingerprint& fingerprint) {
-  require(design.method == Method::exact, "this design is for a polynomial transform, not for ExactMcsfb");
+  require(design.method == Method::exact, "this design is for ", class_for(design.method), ", not for ExactMcsfb");
   require_valid(design);
   require(!design.mean_removed, "the exact transform does not remove the mean, but this design does");
   require_same_operator(design, vertices, fingerprint);
@@ -110,7 +120,7 @@ class ExactBlocks {
       const double misfit = (algebra().product(band.block, weights) - samples).norm();
       if (samples.norm() > 0) result.residual = std::max(result.residual, misfit / samples.norm());
     }
-    result.signal = algebra().product(vectors(), spectrum);
+    result.signal = basis_->invert(spectrum);
     restore_columns(result.signal, units);
     return result;
   }
