@@ -121,12 +121,8 @@ Inpainted<Scalar> fill_missing(const RowMajorSparse<Scalar>& laplacian, Matrix<S
   const RowMajorSparse<double> means = neighbour_means(laplacian);
   for (Index j = 0; j < signals.cols(); ++j) spread_known_values(means, signals, j);
 
-  RowMajorSparse<Scalar> scaled = laplacian;
-  for (Index i = 0; i < scaled.rows(); ++i) {
-    for (typename RowMajorSparse<Scalar>::InnerIterator entry(scaled, i); entry; ++entry) {
-      entry.valueRef() /= roots[i] * roots[entry.col()];
-    }
-  }
+  const Vector<Scalar> inverse_roots = roots.cwiseInverse();
+  const RowMajorSparse<Scalar> scaled = inverse_roots.asDiagonal() * laplacian * inverse_roots.asDiagonal();
   const Operator op = kernel_for(scaled);
   require(op.bounds().lower > -op.bounds().width() / 5, "inpainting needs a Laplacian, but the matrix is indefinite");
   const Polynomials penalty =
