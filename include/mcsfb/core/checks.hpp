@@ -2,12 +2,14 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <limits>
 #include <string_view>
 
 #include "mcsfb/core/error.hpp"
 #include "mcsfb/core/limits.hpp"
+#include "mcsfb/core/threads.hpp"
 #include "mcsfb/core/types.hpp"
 
 namespace mcsfb::detail {
@@ -32,11 +34,28 @@ inline void require_bounds(const SpectrumBounds& bounds) {
           "the spectrum bounds must be finite, with lower < upper, but are [", bounds.lower, ", ", bounds.upper, "]");
 }
 
+/// In parallel and with no branch in the loop, since for many signals a plain search takes as long as filtering them.
+/// Zero times a NaN or an infinity is a NaN.
+template <class Derived>
+bool all_finite(const Eigen::DenseBase<Derived>& values) {
+  using Scalar = typename Derived::Scalar;
+  constexpr Index piece = 8192;
+  const Index pieces = (values.rows() + piece - 1) / piece;
+  std::atomic<bool> finite = true;
+  parallel_for(pieces * values.cols(), std::min(piece, values.rows()) / 4, [&](Index k) {
+    const Index first = k % pieces * piece;
+    const auto part = values.derived().col(k / pieces).segment(first, std::min(piece, values.rows() - first));
+    if ((part * RealOf<Scalar>(0)).sum() != Scalar(0)) finite = false;
+  });
+  return finite;
+}
+
 /// `values` has `rows` rows, at least one column, and no NaN or infinity.
 template <class Derived>
 void require_signals(const Eigen::DenseBase<Derived>& values, Index rows, std::string_view name = "the signal") {
   require(values.rows() == rows, name, " has length ", values.rows(), ", but ", rows, " values are needed");
   require(values.cols() > 0, name, " has no columns");
+  if (all_finite(values)) return;
   for (Index column = 0; column < values.cols(); ++column) {
     for (Index row = 0; row < rows; ++row) {
       if (!is_finite(values(row, column))) fail(name, " has a NaN or infinite value at row ", row, ", column ", column);

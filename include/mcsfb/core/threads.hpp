@@ -12,10 +12,11 @@
 
 namespace mcsfb::detail {
 
-/// How many threads pay off for `work` multiply-adds between two barriers.
+/// How many threads pay off for `work` multiply-adds between two barriers. Teams do not nest.
 inline int threads_for([[maybe_unused]] Index work) {
 #ifdef _OPENMP
-  constexpr Index work_per_thread = 16'000;
+  constexpr Index work_per_thread = 32'000;
+  if (omp_in_parallel() != 0) return 1;
   return static_cast<int>(std::clamp<Index>(work / work_per_thread, 1, omp_get_max_threads()));
 #else
   return 1;

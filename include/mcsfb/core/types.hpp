@@ -42,6 +42,10 @@ using RealOf = typename Eigen::NumTraits<Scalar>::Real;
 template <class Scalar>
 inline constexpr bool is_complex = Eigen::NumTraits<Scalar>::IsComplex != 0;
 
+/// The same kind of number in double precision.
+template <class Scalar>
+using WideOf = std::conditional_t<is_complex<Scalar>, std::complex<double>, double>;
+
 template <class T>
 concept SupportedScalar = std::same_as<T, float> || std::same_as<T, double> || std::same_as<T, std::complex<float>> ||
     std::same_as<T, std::complex<double>>;

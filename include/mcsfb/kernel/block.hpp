@@ -7,10 +7,7 @@
 #include <memory>
 #include <new>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
+#include "mcsfb/core/memory.hpp"
 #include "mcsfb/core/threads.hpp"
 #include "mcsfb/core/types.hpp"
 #include "mcsfb/kernel/pack.hpp"
@@ -58,14 +55,12 @@ class Block {
   [[nodiscard]] int vectors() const { return vectors_; }
   [[nodiscard]] int lanes() const { return lanes_; }
   [[nodiscard]] bool wide() const { return lanes_ > 1; }
-  [[nodiscard]] Real* row(Index i) { return data_.get() + i * lanes_; }
-  [[nodiscard]] const Real* row(Index i) const { return data_.get() + i * lanes_; }
+  [[nodiscard]] Real* row(Index i) { return data_ + i * lanes_; }
+  [[nodiscard]] const Real* row(Index i) const { return data_ + i * lanes_; }
 
   /// The line of numbers that starts `offset` numbers into the block.
-  [[gnu::always_inline]] [[nodiscard]] Line<Real> line(Index offset) const {
-    return Line<Real>::load(data_.get() + offset);
-  }
-  [[gnu::always_inline]] void set_line(Index offset, const Line<Real>& line) { line.store(data_.get() + offset); }
+  [[gnu::always_inline]] [[nodiscard]] Line<Real> line(Index offset) const { return Line<Real>::load(data_ + offset); }
+  [[gnu::always_inline]] void set_line(Index offset, const Line<Real>& line) { line.store(data_ + offset); }
 
   /// Calls `body(offset)` for each line of `tiles`.
   template <class Body>
@@ -107,27 +102,29 @@ class Block {
   }
 
  private:
-  struct Release {
-    std::align_val_t alignment;
-    void operator()(Real* data) const { ::operator delete(data, alignment); }
-  };
-
-  /// Large blocks ask for huge pages: scattered reads then stay in the TLB, and first use costs few page faults.
-  [[nodiscard]] std::unique_ptr<Real, Release> allocate() const {
-    constexpr std::size_t huge_page = std::size_t{1} << 21U;
-    const auto bytes = static_cast<std::size_t>((tiles() * tile_rows + 1) * lanes_) * sizeof(Real);
-    const std::align_val_t alignment{bytes >= huge_page ? huge_page : line_bytes};
-    void* data = ::operator new(bytes, alignment);
-#ifdef MADV_HUGEPAGE
-    if (bytes >= huge_page) madvise(data, bytes, MADV_HUGEPAGE);
-#endif
-    return {static_cast<Real*>(data), Release{alignment}};
+  /// Large blocks ask for huge pages: scattered reads then stay in the TLB, and first use costs few page faults. They
+  /// are aligned by hand, because glibc does not reuse the holes that aligned allocations leave.
+  Real* allocate() {
+    auto bytes = static_cast<std::size_t>((tiles() * tile_rows + 1) * lanes_) * sizeof(Real);
+    const std::size_t unit = bytes >= huge_page / 2 ? huge_page : line_bytes;
+    bytes = (bytes + unit - 1) / unit * unit;
+    std::size_t space = bytes + unit;
+    void* data = ::operator new(space);
+    storage_.reset(data);
+    std::align(unit, bytes, data, space);
+    prefer_huge_pages(data, bytes);
+    return static_cast<Real*>(data);
   }
+
+  struct Release {
+    void operator()(void* storage) const { ::operator delete(storage); }
+  };
 
   Index rows_;
   int vectors_;
   int lanes_;
-  std::unique_ptr<Real, Release> data_;
+  std::unique_ptr<void, Release> storage_;
+  Real* data_;
 };
 
 /// Σ a∘b over `tiles`, lane by lane.

@@ -10,7 +10,7 @@
 
 namespace mcsfb::detail {
 
-/// Writes the input into some tiles of a block of zeros.
+/// Writes the input into some tiles of a block.
 template <class Real>
 using Load = std::function<void(Block<Real>&, Tiles)>;
 

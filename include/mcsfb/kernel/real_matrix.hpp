@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "mcsfb/core/checks.hpp"
+#include "mcsfb/core/memory.hpp"
 #include "mcsfb/graph/ordering.hpp"
 
 namespace mcsfb::detail {
@@ -46,9 +47,9 @@ RealMatrix real_form(const RowMajorSparse<Scalar>& matrix) {
   constexpr int parts = parts_of<Scalar>;
   RealMatrix real;
   real.diagonal.resize(matrix.rows() * parts);
-  real.pattern.starts.reserve(real.diagonal.size() + 1);
-  real.pattern.columns.reserve(matrix.nonZeros() * parts);
-  real.values.reserve(matrix.nonZeros() * parts);
+  reserve_large(real.pattern.starts, real.diagonal.size() + 1);
+  reserve_large(real.pattern.columns, matrix.nonZeros() * parts);
+  reserve_large(real.values, matrix.nonZeros() * parts);
   for (Index row = 0; row < matrix.rows() * parts; ++row) {
     const auto add = [&](Index column, double value) {
       if (column == row) {

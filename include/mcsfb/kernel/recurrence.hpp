@@ -34,25 +34,25 @@ class Recurrence {
   [[nodiscard]] int vectors() const { return terms_[0].vectors(); }
   [[nodiscard]] Block<Real> make_block() const { return Block<Real>(op_.rows(), vectors()); }
 
-  /// Term k is T_k x, for k from 0 to `order`. At step 0, `visit` writes x into a term of zeros.
-  void chebyshev(int order, const Visit& visit) { run(order, 1, visit); }
+  /// Term k is T_k x, for k from 0 to `order`. At step 0, `visit` writes x into the term.
+  void chebyshev(int order, const Visit& visit) { run(order, 1, false, visit); }
 
   /// Clenshaw's sum Σ T_k c_k, the adjoint of `chebyshev`. At step s, `visit` adds c_{order - s} to the term. The last
   /// term is the sum.
-  void clenshaw(int order, const Visit& visit) { run(order, order, visit); }
+  void clenshaw(int order, const Visit& visit) { run(order, order, true, visit); }
 
   /// The term of the last run's last step.
   [[nodiscard]] Block<Real>& result() { return terms_[last_step_ % 2]; }
 
  private:
-  /// u_0 = 0 and u_k = S u_{k-1} - u_{k-2}, but with S/2 at step `halved`.
-  void run(int last_step, int halved, const Visit& visit) {
+  /// u_k = S u_{k-1} - u_{k-2}, but with S/2 at step `halved`.
+  void run(int last_step, int halved, bool from_zero, const Visit& visit) {
     last_step_ = last_step;
     const auto advance = [&](int step, Tiles tiles) {
       Block<Real>& term = terms_[step % 2];
       Block<Real>& before = terms_[1 - step % 2];
       if (step == 0) {
-        term.set_zero(tiles);
+        if (from_zero) term.set_zero(tiles);
         before.set_zero(tiles);
       } else if (!user_product_) {
         const SlicedMatrix& matrix = op_.layout().off_diagonal;
@@ -78,5 +78,24 @@ class Recurrence {
   std::unique_ptr<UserProduct> user_product_;
   int last_step_ = 0;
 };
+
+/// Calls `body(recurrence, first)` on groups of `vectors`, as `for_groups` does. While there is a full block for every
+/// thread, each takes its own: threads that share no terms have nothing to wait for and nothing to send each other.
+template <class Real, class Body>
+void for_independent_groups(const Operator& op, Index vectors, const Body& body) {
+  constexpr Index lanes = line_length<Real>;
+  const int threads = op.layout().matrix_free() ? 1 : threads_for(op.rows() * vectors * 16);
+  const Index apart = vectors / lanes / threads * threads;
+  if (apart > 0) {
+    run_team(threads, [&](Teammate mate) {
+      Recurrence<Real> recurrence(op, lanes);
+      for (Index group = mate.rank; group < apart; group += mate.size) body(recurrence, group * lanes);
+    });
+  }
+  for_groups<Real>(vectors - apart * lanes, [&](Index first, int count) {
+    Recurrence<Real> recurrence(op, count);
+    body(recurrence, apart * lanes + first);
+  });
+}
 
 }  // namespace mcsfb::detail

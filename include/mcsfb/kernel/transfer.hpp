@@ -80,7 +80,7 @@ Vector<RealOf<Scalar>> normalize_columns(Matrix<Scalar>& matrix) {
 
 template <class Scalar>
 void require_no_overflow(const Matrix<Scalar>& result) {
-  require(result.allFinite(), "the result overflows: the signal's values are too large for this precision");
+  require(all_finite(result), "the result overflows: the signal's values are too large for this precision");
 }
 
 template <class Scalar>

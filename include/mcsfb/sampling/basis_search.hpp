@@ -80,7 +80,7 @@ class BasisSearch {
     project_out(Given::samples, samples, iterations);
     atoms.for_each(
         [&](Index s, Index band, Index row) { std::copy_n(samples.row(s), probe_count, sketches_[band].row(row)); });
-    flip(dictionary_->chosen, count, Vector<double>::Constant(dictionary_->bands(), static_cast<double>(count) / 4));
+    flip(dictionary_->chosen, count, Vector<double>::Constant(dictionary_->bands(), static_cast<double>(count) / 5));
   }
 
   /// What the progress callback hears during the next moves.
@@ -108,10 +108,10 @@ class BasisSearch {
     return left();
   }
 
-  /// Picks among `candidates` by the sketches, and reverses the picks' flags. A ball holds about four of the
+  /// Picks among `candidates` by the sketches, and reverses the picks' flags. A ball holds about three of the
   /// `dimensions` of its band.
   Index flip(AtomFlags candidates, Index count, const Vector<double>& dimensions) {
-    const Vector<double> balls = 4 * static_cast<double>(dictionary_->op.vertices()) / dimensions.array().max(0.5);
+    const Vector<double> balls = 3 * static_cast<double>(dictionary_->op.vertices()) / dimensions.array().max(0.5);
     const auto picks = Pivoting(dictionary_->sites, sketches_, std::move(candidates)).pick(count, balls);
     for (const Atom atom : picks)
       dictionary_->chosen(atom.site, atom.band) = !dictionary_->chosen(atom.site, atom.band);

@@ -76,19 +76,34 @@ class Pivoting {
     const float inverse_norm = 1 / std::sqrt(pivot_energy);
     const Sketch pivot = sketch(atom.site, atom.band);
     const Sketch unit{inverse_norm * pivot.real, inverse_norm * pivot.imaginary};
-    for (const Row site : sites_->ball(atom.site, ball_size)) {
-      for (Index m = 0; m < energies_.rows(); ++m) {
-        float& left = energies_(m, site);
-        if (left == 0) continue;
-        Sketch s = sketch(site, m);
-        const float along = (s.real * unit.real + s.imaginary * unit.imaginary).sum();
-        const float across = is_complex() ? (s.imaginary * unit.real - s.real * unit.imaginary).sum() : 0;
+    const std::span<const Row> ball = sites_->ball(atom.site, ball_size);
+    for (Index m = 0; m < energies_.rows(); ++m)
+      is_complex() ? deflate<true>(ball, m, unit) : deflate<false>(ball, m, unit);
+  }
+
+  /// s -= ⟨unit, s⟩ unit. Half of the overlaps are below chance, so the real loop zeroes them and does not branch.
+  template <bool Complex>
+  void deflate(std::span<const Row> ball, Index band, const Sketch unit) {
+    constexpr Index lanes = line_length<float>;
+    float* const rows = sketches_[band].row(0);
+    for (const Row site : ball) {
+      float& left = energies_(band, site);
+      float* const real_part = rows + sites_->row(site, 0) * lanes;
+      const Line<float> real = Line<float>::load(real_part);
+      if constexpr (Complex) {
+        float* const imaginary_part = rows + sites_->row(site, 1) * lanes;
+        const Line<float> imaginary = Line<float>::load(imaginary_part);
+        const float along = (real * unit.real + imaginary * unit.imaginary).sum();
+        const float across = (imaginary * unit.real - real * unit.imaginary).sum();
         if (along * along + across * across <= chance * left) continue;
-        s = {s.real - along * unit.real + across * unit.imaginary,
-             s.imaginary - along * unit.imaginary - across * unit.real};
-        s.real.store(part(site, m, 0));
-        if (is_complex()) s.imaginary.store(part(site, m, 1));
-        left = energy(s);
+        (real - along * unit.real + across * unit.imaginary).store(real_part);
+        (imaginary - along * unit.imaginary - across * unit.real).store(imaginary_part);
+        left = std::abs(left - along * along - across * across);
+      } else {
+        float along = (real * unit.real).sum();
+        along *= 0.5F + std::copysign(0.5F, along * along - chance * left);
+        (real - along * unit.real).store(real_part);
+        left = std::abs(left - along * along);
       }
     }
   }

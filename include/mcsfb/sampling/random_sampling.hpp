@@ -28,7 +28,8 @@ inline Matrix<double> sampling_weights(const Operator& op, const Polynomials& fi
   constexpr std::string_view stage = "weighing the vertices";
   constexpr Index bands_at_once = 6;  // Each takes a block of 64 bytes a row.
   report(options.progress, stage, 0);
-  Matrix<double> weights = Matrix<double>::Zero(op.vertices(), filters.cols());
+  Matrix<double> weights = large_matrix<double>(op.vertices(), filters.cols());
+  weights.setZero();
   for_probe_blocks(op, options.probes, options.seed,
                    [&](Recurrence<float>& recurrence, const Load<float>& load, double done) {
                      auto outputs = make_blocks(recurrence, std::min(bands_at_once, filters.cols()));

@@ -50,15 +50,22 @@ class Sites {
       search_ = 1;
     }
     const auto size = static_cast<std::size_t>(std::min(wanted, static_cast<double>(vertices_.size())));
-    ball_.assign(1, static_cast<Row>(centre));
-    last_seen_[centre] = search_;
-    for (std::size_t next = 0; next < ball_.size() && ball_.size() < size; ++next) {
-      const std::span<const Row> neighbours = graph_.neighbours(ball_[next]);
+    // Every neighbour is written, and only a new one is kept: a branch here could not be predicted.
+    ball_.resize(std::max(ball_.size(), 2 * size + 34));
+    Row* const found = ball_.data();
+    Row* const last_seen = last_seen_.data();
+    const Row search = search_;
+    std::size_t count = 1;
+    found[0] = static_cast<Row>(centre);
+    last_seen[centre] = search;
+    for (std::size_t next = 0; next < count && count < size; ++next) {
+      const std::span<const Row> neighbours = graph_.neighbours(found[next]);
       for (const Row site : neighbours.first(std::min(neighbours.size(), size + 32))) {
-        if (std::exchange(last_seen_[site], search_) != search_) ball_.push_back(site);
+        found[count] = site;
+        count += std::exchange(last_seen[site], search) != search ? 1 : 0;
       }
     }
-    return ball_;
+    return {found, count};
   }
 
  private:

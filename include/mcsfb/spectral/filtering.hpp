@@ -36,9 +36,8 @@ std::vector<Matrix<Scalar>> filter_signals(const Operator& op, const Polynomials
   using Real = RealOf<Scalar>;
   require_signals(signals, op.vertices());
   std::vector<Matrix<Scalar>> outputs(filters.cols());
-  for (auto& output : outputs) output.resize(signals.rows(), signals.cols());
-  for_groups<Real>(signals.cols(), [&](Index first, int count) {
-    Recurrence<Real> recurrence(op, count);
+  for (auto& output : outputs) output = large_matrix<Scalar>(signals.rows(), signals.cols());
+  for_independent_groups<Real>(op, signals.cols(), [&](Recurrence<Real>& recurrence, Index first) {
     std::vector<Block<Real>> blocks = make_blocks(recurrence, filters.cols());
     const auto load = [&](Block<Real>& x, Tiles tiles) {
       load_rows(read_parts(signals), first, op.layout().source, x, tiles);

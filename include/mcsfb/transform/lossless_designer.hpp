@@ -27,9 +27,9 @@ inline const LosslessOptions& checked(const LosslessOptions& options) {
 /// atoms, which lifts the whole low end of the singular values, and late ones hunt the last few.
 template <class Real>
 DesignCheck improve_until_lossless(Dictionary& dictionary, BasisSearch& search, const LosslessOptions& options) {
-  constexpr int critical_rounds = 12;
-  constexpr int all_rounds = 24;
-  const auto iterations_in = [&](int round) { return 12 * std::pow(1.3, std::min(round, critical_rounds - 1)); };
+  constexpr int critical_rounds = 14;
+  constexpr int all_rounds = 2 * critical_rounds;
+  const auto iterations_in = [&](int round) { return 8 * std::pow(1.3, std::min(round, critical_rounds - 1)); };
   const Index size = dictionary.op.vertices();
   const auto cap = static_cast<Index>(options.max_surplus * static_cast<double>(size));
   const Random random = Random(options.seed).fork(-2);
@@ -44,14 +44,14 @@ DesignCheck improve_until_lossless(Dictionary& dictionary, BasisSearch& search, 
                     critical ? iterations_in(round - 1) / iterations_in(all_rounds)
                              : static_cast<double>(round) / critical_rounds - 1);
     // A lost direction counts about 1, so there is none below these. Before a surplus, a slow design gets its chance.
-    constexpr double sound = 0.1;
-    constexpr double slow = 0.5;
+    constexpr double sound = 0.3;
+    constexpr double slow = 0.6;
     double weak = search.count_weak_directions(iterations, sound);
     if (weak <= (critical ? sound : slow)) {
       if (const DesignCheck outcome = check(round); outcome.passed) return outcome;
       weak = search.count_weak_directions(iterations, 2);  // Stops while the probes still hold the weakest few.
     }
-    const Index wanted = 1 + std::min(static_cast<Index>(std::ceil(2 * weak)), size / 8);
+    const Index wanted = 1 + std::min(static_cast<Index>(std::ceil(2.5 * weak)), size / 8);
     const Index to_keep = critical ? 0 : std::min(cap - surplus, std::max(wanted, surplus));
     const Index count = std::max(wanted, to_keep);
     const Index added = search.add(count, static_cast<double>(count));

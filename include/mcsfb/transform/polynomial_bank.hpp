@@ -1,10 +1,11 @@
 // What the two polynomial transforms share: an operator and a design, and analysis by their atoms.
 #pragma once
 
-#include <complex>
+#include <algorithm>
+#include <cstdint>
 #include <memory>
-#include <optional>
 #include <utility>
+#include <vector>
 
 #include "mcsfb/kernel/sampled_atoms.hpp"
 #include "mcsfb/kernel/transfer.hpp"
@@ -57,7 +58,7 @@ inline Operator adopt(const Operator& op, const Design& design, Method own_metho
 /// Each column's mean, summed in double precision about its first value, so that a constant's is exact.
 template <class Scalar>
 Vector<Scalar> column_means(const Signals<Scalar>& signals) {
-  using Wide = std::conditional_t<is_complex<Scalar>, std::complex<double>, double>;
+  using Wide = WideOf<Scalar>;
   Vector<Scalar> means(signals.cols());
   parallel_for(signals.cols(), signals.rows(), [&](Index j) {
     const auto first = static_cast<Wide>(signals(0, j));
@@ -79,21 +80,16 @@ class PolynomialBank {
   [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals) const {
     using Real = RealOf<Scalar>;
     require_signals(signals, op_.vertices());
-    Coefficients<Scalar> result{design_, Matrix<Scalar>(design_->atoms(), signals.cols())};
+    Coefficients<Scalar> result{design_, large_matrix<Scalar>(design_->atoms(), signals.cols())};
     if (design_->mean_removed) result.means = column_means<Scalar>(signals);
-    std::optional<Recurrence<Real>> recurrence;
-    std::optional<Block<Real>> samples;
-    for_groups<Real>(signals.cols(), [&](Index first, int count) {
-      if (!recurrence || recurrence->vectors() != count) {
-        recurrence.emplace(op_, count);
-        samples.emplace(atoms_.size(), count);
-      }
+    for_independent_groups<Real>(op_, signals.cols(), [&](Recurrence<Real>& recurrence, Index first) {
+      Block<Real> samples(atoms_.size(), recurrence.vectors());
       const auto load = [&](Block<Real>& x, Tiles tiles) {
         load_rows(read_parts(signals), first, op_.layout().source, x, tiles);
         if (design_->mean_removed) subtract(reinterpret_cast<const Real*>(result.means.data() + first), x, tiles);
       };
-      atoms_.analyze<Real>(*recurrence, load, *samples);
-      store_rows(*samples, atoms_.position(), write_parts(result.values), first);
+      atoms_.analyze<Real>(recurrence, load, samples);
+      store_rows(samples, atoms_.position(), write_parts(result.values), first);
     });
     require_no_overflow(result.values);
     return result;
