@@ -1,17 +1,14 @@
 find_package(benchmark CONFIG REQUIRED)
 
-file(GLOB speed_sources CONFIGURE_DEPENDS speed/*.cpp)
-mcsfb_add_program(mcsfb-bench-speed ${speed_sources})
-set(programs speed)
-
-file(GLOB single_sources CONFIGURE_DEPENDS *.cpp)
-foreach(source IN LISTS single_sources)
-  get_filename_component(name "${source}" NAME_WE)
-  mcsfb_add_program(mcsfb-bench-${name} "${source}")
-  list(APPEND programs ${name})
+foreach(name lossless paper reading restoration scaling)
+  mcsfb_add_program(mcsfb-bench-${name} ${name}.cpp)
 endforeach()
+target_link_libraries(mcsfb-bench-reading PRIVATE benchmark::benchmark)
 
-foreach(name IN LISTS programs)
-  target_link_libraries(mcsfb-bench-${name} PRIVATE benchmark::benchmark)
-  target_compile_definitions(mcsfb-bench-${name} PRIVATE "MCSFB_DATA_DIR=\"${MCSFB_DATA_DIR}\"")
-endforeach()
+# Its ratios are defined on two threads.
+if(TARGET OpenMP::OpenMP_CXX)
+  mcsfb_add_program(mcsfb-bench-speed speed/main.cpp)
+  target_link_libraries(mcsfb-bench-speed PRIVATE benchmark::benchmark)
+  target_compile_definitions(mcsfb-bench-speed PRIVATE
+    "MCSFB_SCIPY_BASELINE=\"${CMAKE_CURRENT_SOURCE_DIR}/speed/scipy_baseline.py\"")
+endif()

@@ -5,9 +5,9 @@
 #include <limits>
 #include <string>
 
+#include "common.hpp"
 #include "mcsfb/apps/denoise.hpp"
 #include "mcsfb/apps/inpaint.hpp"
-#include "paper/common.hpp"
 
 namespace experiments {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "common.hpp"
+#include "../common.hpp"
 #include "mcsfb/apps/fourier.hpp"
 #include "mcsfb/apps/sparse_coding.hpp"
 #include "mcsfb/transform/exact.hpp"

@@ -7,7 +7,7 @@
 #include <string>
 #include <utility>
 
-#include "common.hpp"
+#include "../common.hpp"
 #include "mcsfb/apps/thresholding.hpp"
 #include "mcsfb/transform/fast.hpp"
 

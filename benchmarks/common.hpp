@@ -1,13 +1,17 @@
 // What the experiments share: the data, a stopwatch and Markdown tables.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
+#include <exception>
 #include <filesystem>
 #include <iomanip>
 #include <iostream>
+#include <span>
 #include <sstream>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "mcsfb/core/random.hpp"
@@ -74,6 +78,30 @@ inline void print_head(const std::string& title, const Row& columns) {
   std::cout << '\n' << title << "\n\n";
   print_row(columns);
   print_row(Row(columns.size(), "---"));
+}
+
+struct Section {
+  std::string_view name;
+  void (*run)(const Folder& data);
+};
+
+/// The main function of `PROGRAM DATA_FOLDER [SECTION...]`.
+inline int run_sections(std::span<const Section> sections, int argc, char** argv) try {
+  const std::vector<std::string_view> wanted(argv + std::min(argc, 2), argv + argc);
+  const auto is_section = [&](std::string_view name) { return std::ranges::count(sections, name, &Section::name) > 0; };
+  if (argc < 2 || !std::ranges::all_of(wanted, is_section)) {
+    std::cerr << "Usage: " << argv[0] << " DATA_FOLDER [SECTION...]\nSections, all by default:";
+    for (const Section& section : sections) std::cerr << ' ' << section.name;
+    std::cerr << '\n';
+    return 2;
+  }
+  for (const Section& section : sections) {
+    if (wanted.empty() || std::ranges::count(wanted, section.name) > 0) section.run(argv[1]);
+  }
+  return 0;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
 }
 
 }  // namespace experiments

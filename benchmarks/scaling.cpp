@@ -1,0 +1,83 @@
+// Time and peak memory against size, on eight-neighbour grids. Each row is measured in a process of its own, whose peak
+// includes the caller's Laplacian and signals.
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cmath>
+#include <functional>
+#include <stdexcept>
+#include <string>
+
+#include "common.hpp"
+#include "mcsfb/transform/fast.hpp"
+#include "mcsfb/transform/lossless.hpp"
+
+namespace experiments {
+namespace {
+
+void in_child_process(const std::function<void()>& work) {
+  const pid_t child = fork();
+  if (child == 0) {
+    work();
+    _exit(0);
+  }
+  int status = 1;
+  if (child < 0 || waitpid(child, &status, 0) < 0 || status != 0) throw std::runtime_error("a measurement failed");
+}
+
+std::string peak_bytes_per(Index vertices) {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return std::to_string(usage.ru_maxrss * 1024 / vertices);
+}
+
+void print_columns(const std::string& title) {
+  print_head(title, {"vertices", "set-up and analysis, s", "synthesis, s", "µs per vertex", "iterations",
+                     "values beyond N", "NMSE", "bytes per vertex before synthesis", "and after"});
+}
+
+/// The signal is a wave with a step and a little noise.
+template <class Bank, class Options>
+void measure(Index side, const Options& options) {
+  in_child_process([&] {
+    const Index size = side * side;
+    const Sparse op = mcsfb::laplacian(mcsfb::grid_graph(side, side, mcsfb::Neighbours::eight));
+    Eigen::VectorXd signal = 0.01 * white_noise(size, 0);
+    for (Index i = 0; i < size; ++i)
+      signal[i] += std::sin(0.02 * static_cast<double>(i % side)) + (i > size / 3 ? 1 : 0);
+    Stopwatch watch;
+    const Bank bank(op, options);
+    const auto coefficients = bank.analyze(signal);
+    const double forward = watch.lap();
+    const std::string forward_peak = peak_bytes_per(size);
+    const auto result = bank.synthesize(coefficients);
+    const double backward = watch.lap();
+    print_row({std::to_string(size), figure(forward), figure(backward),
+               figure(1e6 * (forward + backward) / static_cast<double>(size)), std::to_string(result.iterations),
+               std::to_string(coefficients.size() - size), figure(nmse(result.signal, signal), 2), forward_peak,
+               peak_bytes_per(size)});
+  });
+}
+
+void fast(const Folder& /*data*/) {
+  print_columns("Scenario A");
+  for (const Index side : {685, 2166}) measure<mcsfb::FastMcsfb<>>(side, mcsfb::FastOptions::scenario_a());
+  print_columns("Scenario B");
+  measure<mcsfb::FastMcsfb<>>(685, mcsfb::FastOptions::scenario_b());
+}
+
+void lossless(const Folder& /*data*/) {
+  print_columns("Lossless");
+  for (const Index side : {224, 400, 685, 1000}) measure<mcsfb::LosslessMcsfb<>>(side, mcsfb::LosslessOptions{});
+}
+
+constexpr std::array sections{Section{"fast", fast}, Section{"lossless", lossless}};
+
+}  // namespace
+}  // namespace experiments
+
+int main(int argc, char** argv) {
+  return experiments::run_sections(experiments::sections, argc, argv);
+}
