@@ -2,7 +2,7 @@ include(CMakePackageConfigHelpers)
 
 set(mcsfb_config_dir "${CMAKE_INSTALL_DATADIR}/cmake/mcsfb")
 write_basic_package_version_file("${PROJECT_BINARY_DIR}/mcsfb-config-version.cmake"
-  COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
+  COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 
 install(TARGETS mcsfb EXPORT mcsfb-targets COMPONENT library INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(DIRECTORY include/mcsfb TYPE INCLUDE COMPONENT library)

@@ -73,8 +73,9 @@ void settings(const Folder& data) {
     const Problem problem = load(data, name);
     Worst worst;
     for (const int order : {12, 25, 50}) {
-      for (int bands = 2; bands <= 8; ++bands)
+      for (int bands = 2; bands <= 8; ++bands) {
         worst.add(problem.laplacian, problem.signal, {.bands = bands, .order = order});
+      }
     }
     worst.print(name);
   }
@@ -104,8 +105,9 @@ void families(const Folder& data) {
   }
   Worst::print_columns("Single precision");
   Worst generated;
-  for (const auto& graph : graphs)
+  for (const auto& graph : graphs) {
     generated.add<float>(laplacian(graph.second).cast<float>(), Eigen::VectorXd::Ones(graph.second.rows()));
+  }
   generated.print("the graphs above");
   for (const char* name : {"sensor", "bunny", "minnesota", "net25", "alaska"}) {
     const Problem problem = load(data, name);
@@ -145,8 +147,9 @@ void compression(const Folder& data) {
     const mcsfb::FastMcsfb bank(problem.laplacian, options);
     const auto all = bank.analyze(problem.signal);
     Eigen::VectorXd energies;
-    if (size < 5000)
+    if (size < 5000) {
       energies = (mcsfb::eigendecompose(problem.laplacian).vectors.transpose() * problem.signal).cwiseAbs2();
+    }
     std::sort(energies.begin(), energies.end());
     for (const Index percent : {2, 5, 10, 20, 50}) {
       const Index count = size * percent / 100;

@@ -45,8 +45,9 @@ void measure(Index side, const Options& options) {
     const Index size = side * side;
     const Sparse op = mcsfb::laplacian(mcsfb::grid_graph(side, side, mcsfb::Neighbours::eight));
     Eigen::VectorXd signal = 0.01 * white_noise(size, 0);
-    for (Index i = 0; i < size; ++i)
+    for (Index i = 0; i < size; ++i) {
       signal[i] += std::sin(0.02 * static_cast<double>(i % side)) + (i > size / 3 ? 1 : 0);
+    }
     Stopwatch watch;
     const Bank bank(op, options);
     const auto coefficients = bank.analyze(signal);

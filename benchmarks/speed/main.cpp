@@ -95,8 +95,9 @@ void run_scipy(Timings& timings, const Folder& data) {
   double synthesis = 0;
   double nmse = 0;
   const bool read = pipe != nullptr && std::fscanf(pipe, "%lf %lf %lf", &whole, &synthesis, &nmse) == 3;
-  if (pipe == nullptr || pclose(pipe) != 0 || !read || nmse > 0.05)
+  if (pipe == nullptr || pclose(pipe) != 0 || !read || nmse > 0.05) {
     throw std::runtime_error("the SciPy baseline failed");
+  }
   timings.record("alaska/whole/SciPy", whole);
   timings.record("alaska/synthesis/SciPy", synthesis);
 }
@@ -116,8 +117,9 @@ void add_alaska(Timings& timings, const Folder& data) {
       experiments::Stopwatch watch;
       const auto result = bank.synthesize(coefficients);
       timings.record("alaska/synthesis/lossless", watch.lap());
-      if (experiments::nmse(result.signal, problem.signal) > 1e-20)
+      if (experiments::nmse(result.signal, problem.signal) > 1e-20) {
         throw std::logic_error("the round trip lost something");
+      }
     };
   });
 }

@@ -102,8 +102,9 @@ inline CLI::Option* add_switch(CLI::App& app, const std::string& start, const st
 inline CLI::Option* add_separator(CLI::App& app, const std::string& name, TextOptions& text) {
   const auto store = [&text, name](const std::string& word) {
     const std::map<std::string, char> named{{"comma", ','}, {"semicolon", ';'}, {"space", ' '}, {"tab", '\t'}};
-    if (word.size() != 1 && !named.contains(word))
+    if (word.size() != 1 && !named.contains(word)) {
       throw CLI::ValidationError(name, "needs one character, but is " + word);
+    }
     text.separator = word.size() == 1 ? word.front() : named.at(word);
   };
   return app.add_option_function<std::string>(name, store, "Between the columns: a character, tab or space");

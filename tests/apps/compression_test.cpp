@@ -43,8 +43,9 @@ TEST_CASE("compression keeps its budget, and synthesis gives the projection with
   CHECK(std::abs(nmse(result.signal, signal) / compressed.nmse - 1) < 1e-9);
   CHECK(relative_error(LosslessMcsfb(op).synthesize(compressed.coefficients).signal, result.signal) < 1e-12);
   for (int m = 0; m < bank.design().bands(); ++m) {
-    for (const Index vertex : bank.design().sets[m])
+    for (const Index vertex : bank.design().sets[m]) {
       CHECK(std::abs(bank.atom(m, vertex).normalized().dot(signal - result.signal)) < 1e-6);
+    }
   }
   Vector<double> fourier = (Spectrum(op).vectors().transpose() * signal).cwiseAbs2();
   std::sort(fourier.begin(), fourier.end());

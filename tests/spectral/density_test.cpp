@@ -45,8 +45,9 @@ TEST_CASE("monotone cubics pass through their points and never fall", "[spectral
   detail::Random random(1);
   for (int trial = 0; trial < 50; ++trial) {
     std::vector<double> values{0};
-    for (int i = 0; i < 8; ++i)
+    for (int i = 0; i < 8; ++i) {
       values.push_back(values.back() + (random.below(3) == 0 ? 0 : std::exp(3 * random.normal())));
+    }
     const detail::MonotoneCubic curve(values);
     const double rounding = 1e-13 * values.back();
     for (int i = 0; i <= 8; ++i) CHECK(std::abs(curve(i / 8.0) - values[i]) <= rounding);
@@ -78,8 +79,9 @@ TEST_CASE("adjustment moves an end into a gap of the spectrum, in any units", "[
     Sparse diagonal(2000, 2000);
     diagonal.setIdentity();
     // Evenly spread from 0 to 10, but for a gap from 5.5 to 6.5.
-    for (Index i = 0; i < 2000; ++i)
+    for (Index i = 0; i < 2000; ++i) {
       diagonal.coeffRef(i, i) = unit * (static_cast<double>(i) * 0.0045 + (i > 1222 ? 1 : 0));
+    }
     const double end = design_bands(estimate_density(ChebyshevOperator(diagonal)), {.bands = 2})[1];
     CHECK(std::abs(end / unit - 6) < 0.3);
   }

@@ -92,8 +92,9 @@ inline Sparse shuffled(const Sparse& op, std::uint64_t seed = 1) {
   for (std::size_t i = place.size(); i > 1; --i) std::swap(place[i - 1], place[random.below(i)]);
   std::vector<Eigen::Triplet<double>> entries;
   for (Index j = 0; j < op.cols(); ++j) {
-    for (Sparse::InnerIterator entry(op, j); entry; ++entry)
+    for (Sparse::InnerIterator entry(op, j); entry; ++entry) {
       entries.emplace_back(place[entry.row()], place[j], entry.value());
+    }
   }
   Sparse result(op.rows(), op.cols());
   result.setFromTriplets(entries.begin(), entries.end());
@@ -106,8 +107,9 @@ inline Sparse side_by_side(const std::vector<Sparse>& parts) {
   Index size = 0;
   for (const Sparse& part : parts) {
     for (Index j = 0; j < part.cols(); ++j) {
-      for (Sparse::InnerIterator entry(part, j); entry; ++entry)
+      for (Sparse::InnerIterator entry(part, j); entry; ++entry) {
         entries.emplace_back(size + entry.row(), size + j, entry.value());
+      }
     }
     size += part.rows();
   }

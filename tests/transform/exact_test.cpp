@@ -47,7 +47,7 @@ TEST_CASE("the exact round trip holds with repeated eigenvalues and extreme weig
   for (std::size_t graph = 0; graph < graphs.size(); ++graph) {
     CAPTURE(graph, layout);
     const ExactMcsfb bank(laplacian(graphs[graph]), {.layout = layout});
-    CHECK(bank.design().seed == 0);  // No repeated eigenvalue is split.
+    CHECK(bank.design().eigenvector_digest == 0);  // No repeated eigenvalue is split.
     CHECK(round_trip(bank, noise(graphs[graph].rows(), 2)) < 1e-26);
   }
 }

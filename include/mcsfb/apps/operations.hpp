@@ -105,7 +105,7 @@ inline Polynomials expand(const Operator& op, const std::vector<SpectralFunction
 /// Fills in `band_ends` and `counts`, and returns the bands' filters.
 template <class Scalar>
 Polynomials plan_split(const Operator& op, const SplitOptions& options, BandSplit<Scalar>& split) {
-  const BandOptions bands{options.bands, options.layout, options.adjust_ends, options.inner_ends};
+  const BandOptions bands = band_options_of(options);
   require_valid(bands);
   const SpectralDensity density = estimate_density(
       op, {.order = options.order, .probes = options.probes, .seed = options.seed, .progress = options.progress});

@@ -25,6 +25,16 @@ void require_in_range(std::string_view name, Number value, std::type_identity_t<
   require(value >= least && value <= most, name, " must be between ", least, " and ", most, ", but is ", value);
 }
 
+inline void require_vertex_count(Index vertices) {
+  require_in_range("the number of vertices", vertices, 1, limits::vertices);
+}
+
+template <class Derived>
+void require_square(const Eigen::EigenBase<Derived>& matrix, std::string_view name = "the matrix") {
+  require(matrix.rows() == matrix.cols(), name, " is not square: it has ", matrix.rows(), " rows and ", matrix.cols(),
+          " columns");
+}
+
 inline void require_positive(std::string_view name, double value) {
   require(value > 0 && std::isfinite(value), name, " must be positive and finite, but is ", value);
 }
@@ -72,9 +82,8 @@ template <class Scalar>
 RowMajorSparse<Scalar> hermitian_part(RowMajorSparse<Scalar> matrix, std::string_view name = "the matrix") {
   using Entry = typename RowMajorSparse<Scalar>::InnerIterator;
   using Real = RealOf<Scalar>;
-  require(matrix.rows() == matrix.cols(), name, " is not square: it has ", matrix.rows(), " rows and ", matrix.cols(),
-          " columns");
-  require_in_range("the number of vertices", matrix.rows(), 1, limits::vertices);
+  require_square(matrix, name);
+  require_vertex_count(matrix.rows());
   Vector<Real> largest = Vector<Real>::Zero(matrix.rows());
   for (Index i = 0; i < matrix.rows(); ++i) {
     for (Entry entry(matrix, i); entry; ++entry) {

@@ -59,8 +59,7 @@ class DisjointSets {
 /// Of an adjacency matrix or a Laplacian. A nonzero entry joins its row and its column, whatever its mirror image.
 template <class Sparse>
 Components connected_components(const Eigen::SparseMatrixBase<Sparse>& graph) {
-  detail::require(graph.rows() == graph.cols(), "the matrix is not square: it has ", graph.rows(), " rows and ",
-                  graph.cols(), " columns");
+  detail::require_square(graph);
   detail::require_vertex_count(graph.rows());
   const auto& matrix = graph.derived().eval();
   detail::DisjointSets sets(matrix.rows());

@@ -17,10 +17,6 @@ struct Subgraph {
 
 namespace detail {
 
-inline void require_vertex_count(Index vertices) {
-  require_in_range("the number of vertices", vertices, 1, limits::vertices);
-}
-
 class Edges {
  public:
   /// With their mirror images they fit the 32-bit indices of `Eigen::SparseMatrix`.

@@ -73,8 +73,9 @@ inline EdgeColumns find_edge_columns(Source& source, const Table& table, const s
   if (!weight_name.empty() && weight_name != "none") columns.weight = table.pick_column(weight_name);
   std::vector<std::size_t> others;
   for (std::size_t column = 0; column < table.width(); ++column) {
-    if (weight_name.empty() && !columns.weight && table.is_headed(column, {"weight", "weights"}))
+    if (weight_name.empty() && !columns.weight && table.is_headed(column, {"weight", "weights"})) {
       columns.weight = column;
+    }
     const bool is_row_index = column == 0 && table.has_row_index();
     if (columns.weight == column || is_row_index) continue;
     (table.kind(column) == ColumnKind::empty ? columns.blank : others).push_back(column);

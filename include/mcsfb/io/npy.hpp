@@ -112,8 +112,9 @@ inline DenseArray read_npy(const Source& source) {
   const bool by_columns = order.starts_with("True");
   DenseArray array{shape[by_columns ? 0 : 1], shape[by_columns ? 1 : 0]};
   array.values.reserve(count);
-  for (std::size_t i = 0; i < count; ++i)
+  for (std::size_t i = 0; i < count; ++i) {
     array.values.push_back(npy_value(data.substr(i * type.size, type.size), type));
+  }
   return by_columns ? array : transposed(array);
 }
 

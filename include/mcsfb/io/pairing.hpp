@@ -109,8 +109,9 @@ class EntryPairing {
         merged = {next->entry, value};
       } else if (options_->sum_duplicates || value == 0.0) {
         merged.value += value;
-        if (!std::isfinite(std::abs(merged.value)))
+        if (!std::isfinite(std::abs(merged.value))) {
           source_->fail_at(line(next->entry), "the sum of the repeats overflows");
+        }
       } else if (value == merged.value && !options_->is_operator) {
         ++repeats_;
       } else {

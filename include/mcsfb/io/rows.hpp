@@ -124,8 +124,9 @@ class RowReader {
   std::string_view take_quoted(char separator) {
     take(1);
     std::string_view cell = take(unread_.find('"'));
-    if (unread_.empty() || unread_.starts_with("\"\""))
+    if (unread_.empty() || unread_.starts_with("\"\"")) {
       cell = unescaped_.emplace_front(std::string(cell) + rest_of_quoted());
+    }
     take(1);
     const bool blank_follows = !unread_.empty() && is_blank(unread_.front());
     skip_blanks(separator == ' ' ? '\0' : separator);

@@ -137,8 +137,9 @@ inline SignalColumns find_signal_columns(Source& source, const Grid& grid, const
   if (columns.vertex) std::erase(rest, *columns.vertex);
   if (table.has_row_index() && rest.size() > 1) std::erase(rest, 0);
   drop_remarks(source, grid, rest);
-  if (rest.size() == 1 && table.is_headed(rest[0], {"vertex", "node"}))
+  if (rest.size() == 1 && table.is_headed(rest[0], {"vertex", "node"})) {
     source.fail("the file has vertices, but no values");
+  }
   const auto is_axis = [&](std::size_t column) { return table.is_headed(column, {"x", "y", "z"}); };
   if (wanted == Wanted::coordinates && std::all_of(rest.begin(), rest.end(), is_axis)) {
     const auto axis = [&](std::size_t column) { return keyword(table.headers().front()[column]); };

@@ -106,8 +106,9 @@ inline DenseArray read_cells(const Source& source, const Grid& grid, const std::
   array.values.assign(rows.size() * columns.size(), std::nan(""));
   for (Index vertex = 0; vertex < array.rows; ++vertex) {
     const Index row = rows[vertex];
-    if (row < 0 && !options.allow_missing)
+    if (row < 0 && !options.allow_missing) {
       source.fail("vertex ", excerpt(options.vertices.label(vertex)), " has no value");
+    }
     for (Index j = 0; j < array.columns && row >= 0; ++j) {
       const std::string_view cell = grid.cell(row, columns[j]);
       if (options.allow_missing && is_missing(cell)) continue;

@@ -35,7 +35,7 @@ inline void append_set(std::string& bytes, const std::vector<Index>& set) {
 inline void append_design(std::string& bytes, const Design& design) {
   // This stops compiling when a design gains a member, which needs a new version of the format.
   const auto& [method, vertices, fingerprint, band_ends, sets, mean_removed, order, damping, seed, band_of_eigenvalue,
-               probabilities, interpolation, check] = design;
+               eigenvector_digest, probabilities, interpolation, check] = design;
   append_varint(bytes, static_cast<std::uint64_t>(method));
   append_varint(bytes, vertices);
   for (const double form : fingerprint.forms) append_scalar(bytes, form);
@@ -46,7 +46,7 @@ inline void append_design(std::string& bytes, const Design& design) {
   append_varint(bytes, mean_removed ? 1 : 0);
   append_varint(bytes, order);
   append_varint(bytes, damping ? 1 : 0);
-  append_unsigned(bytes, seed, 8);
+  append_unsigned(bytes, method == Method::exact ? eigenvector_digest : seed, 8);
   append_varint(bytes, band_of_eigenvalue.size());
   for (const int band : band_of_eigenvalue) append_varint(bytes, band);
   append_varint(bytes, probabilities.size());
@@ -104,7 +104,7 @@ inline Design take_design(ByteReader& reader) {
   design.mean_removed = reader.count("a flag", 1) == 1;
   design.order = take_int(reader, "the order", limits::order);
   design.damping = reader.count("a flag", 1) == 1;
-  design.seed = unsigned_from(reader.take(8));
+  (design.method == Method::exact ? design.eigenvector_digest : design.seed) = unsigned_from(reader.take(8));
   design.band_of_eigenvalue.resize(reader.count("the number of eigenvalues", reader.remaining()));
   for (int& band : design.band_of_eigenvalue) band = take_int(reader, "an eigenvalue's band", design.bands() - 1);
   design.probabilities.resize(reader.count("the number of sampled bands", design.bands()));

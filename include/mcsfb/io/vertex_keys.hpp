@@ -70,11 +70,13 @@ inline std::vector<Index> rows_by_vertex(const Source& source, const std::vector
   std::vector<Index> rows(labels.count > 0 ? labels.count : std::ssize(keys), -1);
   for (Index row = 0; row < std::ssize(keys); ++row) {
     const auto& [cell, line] = keys[row];
-    if (vertices[row] < 0)
+    if (vertices[row] < 0) {
       source.fail_at(line, excerpt(cell), " is none of the ", rows.size(), " vertices", not_vertices);
+    }
     Index& place = rows[vertices[row]];
-    if (place >= 0)
+    if (place >= 0) {
       source.fail_at(line, "vertex ", excerpt(cell), " was given on line ", keys[place].line, not_vertices);
+    }
     place = row;
   }
   return rows;

@@ -86,7 +86,7 @@ std::shared_ptr<const Layout> layout_of(const User& op) {
   using Scalar = typename User::Scalar;
   auto layout = std::make_shared<Layout>();
   layout->vertices = static_cast<Index>(op.rows());
-  require_in_range("the number of vertices", layout->vertices, 1, limits::vertices);
+  require_vertex_count(layout->vertices);
   layout->parts = parts_of<Scalar>;
   const double norm = probe_user_operator(op, layout->vertices);
   layout->rough_bounds = {-norm, norm};

@@ -1,5 +1,5 @@
-// The matrix Φ of chosen atoms h_m(A) δ_i. Φᵀ is one recurrence that sums only the sampled rows, and Φ one Clenshaw
-// sum.
+// The matrix Φ of chosen atoms h_m(A) δ_i.
+// Φᵀ is one recurrence that sums only the sampled rows, and Φ is one Clenshaw sum.
 #pragma once
 
 #include <algorithm>
@@ -64,10 +64,9 @@ class SampledAtoms {
         const Index first = start(m, tiles.first);
         const Index last = start(m, tiles.last);
         if (step == 1) std::fill(samples.row(first), samples.row(last), Real{0});
-        (term.wide() ? collect_wide<Real> : collect_narrow<Real>)(rows_.data() + first, last - first,
-                                                                  static_cast<Real>(filters_(step, m)), term.row(0),
-                                                                  static_cast<Real>(pending_weight(filters_, step, m)),
-                                                                  before.row(0), samples.row(first));
+        const auto collect = term.wide() ? collect_wide<Real> : collect_narrow<Real>;
+        collect(rows_.data() + first, last - first, static_cast<Real>(filters_(step, m)), term.row(0),
+                static_cast<Real>(pending_weight(filters_, step, m)), before.row(0), samples.row(first));
       }
     });
   }
@@ -79,9 +78,9 @@ class SampledAtoms {
     recurrence.clenshaw(order, [&](int step, Tiles tiles, Block<Real>& term, const Block<Real>& /*before*/) {
       for (Index m = 0; m < filters_.cols(); ++m) {
         const Index first = start(m, tiles.first);
-        (term.wide() ? inject_wide<Real> : inject_narrow<Real>)(rows_.data() + first, start(m, tiles.last) - first,
-                                                                static_cast<Real>(filters_(order - step, m)),
-                                                                samples.row(first), term.row(0));
+        const auto inject = term.wide() ? inject_wide<Real> : inject_narrow<Real>;
+        inject(rows_.data() + first, start(m, tiles.last) - first, static_cast<Real>(filters_(order - step, m)),
+               samples.row(first), term.row(0));
       }
     });
   }

@@ -45,8 +45,9 @@ class Schedule {
   template <class Work>
   void run(int last_step, const Work& work) const {
     const auto in_batches = [&](Index step, Index first, Index last) {
-      for (; first < last; first += 2 * batch_)
+      for (; first < last; first += 2 * batch_) {
         work(static_cast<int>(step), Tiles{first, std::min(last, first + 2 * batch_)});
+      }
     };
     run_team(threads_, [&](Teammate mate) {
       const Index depth = depth_for(mate.size);
@@ -108,8 +109,8 @@ class Schedule {
 
   const SlicedMatrix* matrix_ = nullptr;
   std::vector<Index> level_starts_{0};
-  Index batch_ =
-      1;  ///< The fewest tiles in a level. A call takes at most twice as many, which stay in the first cache.
+  /// The fewest tiles in a level. A call takes at most twice as many, which stay in the first cache.
+  Index batch_ = 1;
   Index depth_ = 1;
   int threads_ = 1;
 };

@@ -149,8 +149,9 @@ class SlicedMatrix {
       columns.push_back(column);
       for (Row i = 0; i < slice_rows; ++i) add_value(std::exchange(rows[i][left[i] - 1].second, taken));
     }
-    for (Row i = 0; i < slice_rows; ++i)
+    for (Row i = 0; i < slice_rows; ++i) {
       std::erase_if(rows[i], [](const auto& entry) { return entry.second == taken; });
+    }
     return runs;
   }
 

@@ -82,8 +82,9 @@ struct WideKernel {
       for (Row slot = 0; slot < shape.runs; ++slot, at += slice_rows) {
         const Real* source = op.current + (columns[slot] + offset) * lanes;
 #pragma GCC unroll 8
-        for (Index i = 0; i < group; ++i)
+        for (Index i = 0; i < group; ++i) {
           add_term<Weighted>(sums[i], value, at + i, Line<Real>::load(source + i * lanes));
+        }
       }
       const Row* column = columns + shape.runs + offset;
       for (Row slot = 0; slot < shape.scattered; ++slot, at += slice_rows, column += slice_rows) {

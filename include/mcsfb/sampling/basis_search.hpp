@@ -28,8 +28,9 @@ class BasisSearch {
         probes_(dictionary.op.rows(), probe_count),
         band_scales_(Vector<double>::Zero(dictionary.bands())) {
     for (Index m = 0; m < dictionary.bands(); ++m) {
-      if (dictionary.usable(m))
+      if (dictionary.usable(m)) {
         band_scales_[m] = 1 / std::sqrt(dictionary.scales.col(m).cast<double>().array().square().inverse().mean());
+      }
     }
   }
 
@@ -113,8 +114,9 @@ class BasisSearch {
   Index flip(AtomFlags candidates, Index count, const Vector<double>& dimensions) {
     const Vector<double> balls = 3 * static_cast<double>(dictionary_->op.vertices()) / dimensions.array().max(0.5);
     const auto picks = Pivoting(dictionary_->sites, sketches_, std::move(candidates)).pick(count, balls);
-    for (const Atom atom : picks)
+    for (const Atom atom : picks) {
       dictionary_->chosen(atom.site, atom.band) = !dictionary_->chosen(atom.site, atom.band);
+    }
     return std::ssize(picks);
   }
 

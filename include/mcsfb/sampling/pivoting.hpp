@@ -25,8 +25,9 @@ class Pivoting {
         candidates_(std::move(candidates)),
         energies_(sketches.size(), sites.size()) {
     parallel_for(sites.size(), 16 * energies_.rows(), [&](Index site) {
-      for (Index m = 0; m < energies_.rows(); ++m)
+      for (Index m = 0; m < energies_.rows(); ++m) {
         energies_(m, site) = candidates_(site, m) ? energy(sketch(site, m)) : 0;
+      }
     });
     for (Row site = 0; site < sites.size(); ++site) {
       for (Row m = 0; m < sketches.size(); ++m) {
@@ -77,8 +78,9 @@ class Pivoting {
     const Sketch pivot = sketch(atom.site, atom.band);
     const Sketch unit{inverse_norm * pivot.real, inverse_norm * pivot.imaginary};
     const std::span<const Row> ball = sites_->ball(atom.site, ball_size);
-    for (Index m = 0; m < energies_.rows(); ++m)
+    for (Index m = 0; m < energies_.rows(); ++m) {
       is_complex() ? deflate<true>(ball, m, unit) : deflate<false>(ball, m, unit);
+    }
   }
 
   /// s -= ⟨unit, s⟩ unit. Half of the overlaps are below chance, so the real loop zeroes them and does not branch.

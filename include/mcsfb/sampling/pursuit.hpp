@@ -60,8 +60,9 @@ class Pursuit {
     const Sites& sites = dictionary_->sites;
     const auto scale = static_cast<double>(dictionary_->scales(sites.vertex(atom.site), atom.band));
     double sum = 0;
-    for (int part = 0; part < sites.parts(); ++part)
+    for (int part = 0; part < sites.parts(); ++part) {
       sum += std::pow(scale * *products_[atom.band].row(sites.row(atom.site, part)), 2);
+    }
     return sum;
   }
 

@@ -26,8 +26,9 @@ class Sites {
     }
     const auto for_each_edge = [&](const auto& visit) {
       layout.off_diagonal.for_each_entry([&](Row row, Row column) {
-        if (layout.source[row] % parts_ == 0)
+        if (layout.source[row] % parts_ == 0) {
           visit(site_of[layout.source[row] / parts_], site_of[layout.source[column] / parts_]);
+        }
       });
     };
     graph_.starts.assign(vertices_.size() + 1, 0);

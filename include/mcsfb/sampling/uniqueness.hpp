@@ -141,8 +141,7 @@ class Partitioner {
 template <class Scalar>
 VertexSets partition_rows(Matrix<Scalar> matrix, const std::vector<int>& band_of_column,
                           const DenseAlgebra<Scalar>& algebra, const ProgressCallback& progress) {
-  require(matrix.rows() == matrix.cols(), "the matrix is not square: it has ", matrix.rows(), " rows and ",
-          matrix.cols(), " columns");
+  require_square(matrix);
   require_signals(matrix, matrix.rows(), "the matrix");
   const int bands = checked_band_count("band_of_column", band_of_column, matrix.cols());
   // The pivots do not depend on the scales of rows and columns, so neither should the test for singularity.

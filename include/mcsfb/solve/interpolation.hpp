@@ -121,8 +121,9 @@ Interpolation<Scalar> interpolate(const Operator& op, const std::vector<BandSamp
     const auto values = read_parts(band.values);
     for (Index j = 0; j < values.cols() && values.rows() > 0; ++j) {
       const auto unit = static_cast<double>(values.col(j).cwiseAbs().maxCoeff());
-      if (unit > 0)
+      if (unit > 0) {
         tasks.push_back({std::ssize(penalties), j, band.vertices, band.probabilities, values.col(j).data(), unit});
+      }
     }
     penalties.push_back(band.penalty);
   }

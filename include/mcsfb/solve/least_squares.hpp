@@ -74,8 +74,9 @@ class LeastSquares {
   void turn() {
     multiply(given_ != Given::samples, residual_, gradient_);
     const PerVector previous = std::exchange(gradient_squares_, inner_products(gradient_, gradient_));
-    for (int j = 0; j < residual_.vectors(); ++j)
+    for (int j = 0; j < residual_.vectors(); ++j) {
       momentum_[j] = length_[j] > 0 ? gradient_squares_[j] / previous[j] : 0;
+    }
     direction_.combine(momentum_, for_all_vectors(1), gradient_);
   }
 

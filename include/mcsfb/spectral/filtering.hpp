@@ -43,8 +43,9 @@ std::vector<Matrix<Scalar>> filter_signals(const Operator& op, const Polynomials
       load_rows(read_parts(signals), first, op.layout().source, x, tiles);
     };
     filter_block<Real>(recurrence, filters, load, blocks);
-    for (Index m = 0; m < filters.cols(); ++m)
+    for (Index m = 0; m < filters.cols(); ++m) {
       store_rows(blocks[m], op.layout().position, write_parts(outputs[m]), first);
+    }
   });
   for (const auto& output : outputs) require_no_overflow(output);
   return outputs;

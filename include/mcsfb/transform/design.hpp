@@ -46,12 +46,12 @@ struct Design {
   // Polynomial methods only.
   int order = 0;
   bool damping = true;
-
-  /// Of the random probes. For `exact`, a digest of the eigenvectors if the bands split a repeated eigenvalue, or 0.
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 0;  ///< Of the random probes.
 
   /// `exact`: the band of each eigenvalue, in increasing order of eigenvalue.
   std::vector<int> band_of_eigenvalue{};
+  /// `exact`: identifies the eigenvectors if the bands split a repeated eigenvalue, and is 0 otherwise.
+  std::uint64_t eigenvector_digest = 0;
   /// `random` and `adapted`: the probability ω with which each member of `sets` was drawn.
   std::vector<std::vector<double>> probabilities{};
   InterpolationOptions interpolation{};  ///< `random` and `adapted`.
@@ -117,7 +117,7 @@ inline void require_valid_probabilities(const Design& design) {
 
 /// A design that came from a file or from the caller is consistent in itself.
 inline void require_valid(const Design& design) {
-  require_in_range("the number of vertices", design.vertices, 1, limits::vertices);
+  require_vertex_count(design.vertices);
   require(!design.sets.empty() && design.band_ends.size() == design.sets.size() + 1,
           "a design needs at least one band, and one more band end than bands");
   require(std::ranges::all_of(design.band_ends, is_finite<double>) && std::ranges::is_sorted(design.band_ends),
@@ -135,7 +135,11 @@ inline void require_valid(const Design& design) {
   if (design.check.passed) require_positive("the smallest singular value", design.check.smallest_singular_value);
 }
 
-inline void require_same_operator(const Design& design, Index vertices, const Fingerprint& fingerprint) {
+/// The class that serves `own_method` can use this design on this operator.
+inline void require_usable(const Design& design, Method own_method, Index vertices, const Fingerprint& fingerprint) {
+  require(class_for(design.method) == class_for(own_method), "this design is for ", class_for(design.method),
+          ", not for ", class_for(own_method));
+  require_valid(design);
   require(design.vertices == vertices, "wrong graph: the design was made for ", design.vertices,
           " vertices, but this graph has ", vertices);
   require(design.fingerprint.matches(fingerprint),

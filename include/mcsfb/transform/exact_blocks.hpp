@@ -41,10 +41,8 @@ struct FourierBasis {
 };
 
 inline void require_exact_design(const Design& design, Index vertices, const Fingerprint& fingerprint) {
-  require(design.method == Method::exact, "this design is for ", class_for(design.method), ", not for ExactMcsfb");
-  require_valid(design);
+  require_usable(design, Method::exact, vertices, fingerprint);
   require(!design.mean_removed, "the exact transform does not remove the mean, but this design does");
-  require_same_operator(design, vertices, fingerprint);
 }
 
 template <class Scalar>
@@ -55,7 +53,7 @@ Design make_exact_design(const FourierBasis<Scalar>& basis, const ExactOptions& 
   set_ideal_bands(design, spectrum, options);
   const BandMembers bands = members_of(design.band_of_eigenvalue, static_cast<int>(design.band_ends.size()) - 1);
   design.sets = Partitioner<Scalar>::run(vectors, vectors, bands, basis.algebra, options.progress);
-  if (spectrum.splits_an_eigenvalue(design.band_of_eigenvalue)) design.seed = basis.digest();
+  if (spectrum.splits_an_eigenvalue(design.band_of_eigenvalue)) design.eigenvector_digest = basis.digest();
   return design;
 }
 
@@ -65,9 +63,9 @@ template <class Scalar>
 void require_same_atoms(const FourierBasis<Scalar>& basis, const Design& design) {
   require_exact_design(design, basis.eigen.vectors.rows(), basis.fingerprint);
   const bool split =
-      design.seed != 0 ||
+      design.eigenvector_digest != 0 ||
       SpectrumCuts(basis.eigen.values, basis.resolution / 2).splits_an_eigenvalue(design.band_of_eigenvalue);
-  require(!split || design.seed == basis.digest(),
+  require(!split || design.eigenvector_digest == basis.digest(),
           "the design's bands split a repeated eigenvalue, and these eigenvectors differ from those that it was made "
           "with: pass the original eigendecomposition, in its original precision");
 }

@@ -39,8 +39,9 @@ Coefficients<Scalar> analyze_adapted(const PolynomialBank& bank, const RandomDes
   strength = (strength / static_cast<double>(centred.cols())).cwiseSqrt();
   result.design = designer.draw(strength);
   result.values.resize(result.design->atoms(), centred.cols());
-  for (int m = 0; m < result.design->bands(); ++m)
+  for (int m = 0; m < result.design->bands(); ++m) {
     result.band(m) = bands[m](result.design->sets[m], Eigen::indexing::all);
+  }
   restore_columns(result.values, units);
   return result;
 }

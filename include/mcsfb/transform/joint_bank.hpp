@@ -38,8 +38,9 @@ class JointBank : public PolynomialBank {
         report(progress, "synthesizing",
                (static_cast<double>(first) + count * done) / static_cast<double>(values.cols()));
       };
-      for (const SolveReport& one : solve_jointly<Real>(scaled, samples, solution, rule, after_iteration))
+      for (const SolveReport& one : solve_jointly<Real>(scaled, samples, solution, rule, after_iteration)) {
         keep_worst(result, one);
+      }
       store_rows(solution, op().layout().position, write_parts(result.signal), first);
     });
     report(progress, "synthesizing", 1);
@@ -64,8 +65,9 @@ class JointBank : public PolynomialBank {
       double square = 0;
       for (int j = 0; j <= order; ++j) {
         trace += filters(j, m) * moments[j];
-        for (int k = 0; k <= order; ++k)
+        for (int k = 0; k <= order; ++k) {
           square += filters(j, m) * filters(k, m) * (moments[j + k] + moments[std::abs(j - k)]) / 2;
+        }
       }
       ratios.push_back(trace > 0 ? std::clamp(square / trace, 0.0, 1.0) : 0);
     }

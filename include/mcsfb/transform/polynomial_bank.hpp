@@ -31,24 +31,17 @@ inline Design start_design(const Operator& op, Method method, std::vector<double
           .seed = seed};
 }
 
-inline void require_usable(const Design& design, const Layout& layout, Method own_method) {
-  require(class_for(design.method) == class_for(own_method), "this design is for ", class_for(design.method),
-          ", not for ", class_for(own_method));
-  require_valid(design);
-  require_same_operator(design, layout.vertices, layout.fingerprint);
-}
-
 /// `op` within the bounds of a design that the caller brought.
 template <HermitianOperator Op>
 Operator prepare(const Op& op, const Design& design, Method own_method) {
   auto layout = layout_of(op);
-  require_usable(design, *layout, own_method);
+  require_usable(design, own_method, layout->vertices, layout->fingerprint);
   return with_given_bounds(std::move(layout), design.bounds());
 }
 
 /// The operator for coefficients that another bank made.
 inline Operator adopt(const Operator& op, const Design& design, Method own_method) {
-  require_usable(design, op.layout(), own_method);
+  require_usable(design, own_method, op.vertices(), op.layout().fingerprint);
   if (design.bounds() == op.bounds()) return op;
   Operator rescaled = op.with_bounds(design.bounds());
   require_bounds_hold(rescaled, tested_order);
