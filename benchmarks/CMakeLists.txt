@@ -9,6 +9,5 @@ target_link_libraries(mcsfb-bench-reading PRIVATE benchmark::benchmark)
 if(TARGET OpenMP::OpenMP_CXX)
   mcsfb_add_program(mcsfb-bench-speed speed/main.cpp)
   target_link_libraries(mcsfb-bench-speed PRIVATE benchmark::benchmark)
-  target_compile_definitions(mcsfb-bench-speed PRIVATE
-    "MCSFB_SCIPY_BASELINE=\"${CMAKE_CURRENT_SOURCE_DIR}/speed/scipy_baseline.py\"")
+  target_compile_definitions(mcsfb-bench-speed PRIVATE "MCSFB_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\"")
 endif()

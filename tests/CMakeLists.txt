@@ -42,6 +42,10 @@ endfunction()
 
 # Threads that spin while they wait would starve a test that runs beside theirs.
 set(test_properties SKIP_REGULAR_EXPRESSION "SKIPPED:" ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600)
+if(MCSFB_SANITIZE)
+  # LLVM 14's OpenMP runtime leaks when a team that it has kept must grow, so it is told to keep none.
+  list(APPEND test_properties ENVIRONMENT_MODIFICATION KMP_HOT_TEAMS_MAX_LEVEL=set:0)
+endif()
 
 mcsfb_test_group(all_tests numerics */*_test.cpp)
 mcsfb_test_group(data_tests data core/*_test.cpp graph/*_test.cpp io/*_test.cpp)

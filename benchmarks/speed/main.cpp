@@ -88,8 +88,8 @@ void add_grid(Timings& timings) {
 }
 
 void run_scipy(Timings& timings, const Folder& data) {
-  const std::string command = "/usr/bin/python3 '" MCSFB_SCIPY_BASELINE "' '" + (data / "alaska.mtx").string() + "' '" +
-                              (data / "alaska.signal.txt").string() + "'";
+  const std::string command = "/usr/bin/python3 '" MCSFB_SOURCE_DIR "/benchmarks/speed/scipy_baseline.py' '" +
+                              (data / "alaska.mtx").string() + "' '" + (data / "alaska.signal.txt").string() + "'";
   FILE* const pipe = popen(command.c_str(), "r");
   double whole = 0;
   double synthesis = 0;

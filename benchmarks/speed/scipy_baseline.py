@@ -55,7 +55,10 @@ def spline_penalty(start: float, end: float, top: float) -> Array:
         rise = np.clip(distance / (0.15 * width), 0, 1)
         return rise**2 * (3 - 2 * rise) + np.maximum(distance - 0.15 * width, 0) / top
 
-    return damped(np.polynomial.chebyshev.chebinterpolate(penalty, 1000)[:ORDER + 1])
+    angles = np.pi * (np.arange(1024) + 0.5) / 1024
+    coefficients = np.cos(np.outer(np.arange(ORDER + 1), angles)) @ penalty(np.cos(angles)) / 512
+    coefficients[0] /= 2
+    return damped(coefficients)
 
 
 def band_ends(moments: Array, top: float) -> Array:

@@ -4,6 +4,7 @@
 #include <complex>
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <variant>
 #include <vector>
 
@@ -39,7 +40,8 @@ class Inputs {
 
   template <class Scalar>
   void write_output(const Matrix<Scalar>& signals) const {
-    write_signals(output_, signals, {.format = format_, .vertices = vertices_});
+    write_signals(output_, signals,
+                  {format_, vertices_, signals_ ? signals_->column_names() : std::vector<std::string>()});
   }
 
  private:

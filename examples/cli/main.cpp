@@ -29,6 +29,21 @@ void use_threads(int threads, [[maybe_unused]] Console& console) {
   }
 }
 
+/// The library's messages name its own options and classes.
+std::string with_flags(std::string message) {
+  const std::map<std::string, std::string> flags{{"inner_ends", "--ends"},
+                                                 {"max_surplus", "--max-surplus"},
+                                                 {"max_iterations", "--max-iterations"},
+                                                 {"max_vertices", "--max-vertices"},
+                                                 {"LosslessMcsfb", "--method lossless"}};
+  for (const auto& [name, flag] : flags) {
+    for (auto at = message.find(name); at != std::string::npos; at = message.find(name, at)) {
+      message.replace(at, name.size(), flag);
+    }
+  }
+  return message;
+}
+
 int run(const Arguments& arguments, Console& console) {
   const std::map<std::string, Report (*)(const Arguments&, Console&)> commands{
       {"demo", run_demo},         {"analyze", run_analyze}, {"compress", run_compress}, {"synthesize", run_synthesize},
@@ -63,7 +78,7 @@ int main(int argc, char** argv) {
   } catch (const std::bad_alloc&) {
     console.error("out of memory");
   } catch (const std::exception& error) {
-    console.error(error.what());
+    console.error(mcsfb::cli::with_flags(error.what()));
   }
   return mcsfb::cli::failed;
 }

@@ -1,5 +1,6 @@
 // The commands, their options and their help.
 #include <algorithm>
+#include <filesystem>
 #include <iostream>
 #include <memory>
 #include <string>
@@ -157,6 +158,22 @@ std::vector<std::string> unused_by_analyze(const CLI::App& command, const Argume
   return warnings;
 }
 
+std::vector<std::string> warnings_about(const CLI::App& command, const Arguments& arguments) {
+  if (arguments.command == "analyze") return unused_by_analyze(command, arguments);
+  std::vector<std::string> warnings;
+  if (arguments.command == "inpaint" && arguments.laplacian == LaplacianKind::normalized) {
+    warnings.emplace_back(
+        "under the normalized Laplacian, filled values follow the degrees and a constant is not kept");
+  }
+  const std::string extension = std::filesystem::path(arguments.output).extension().string();
+  const std::vector foreign{".mtx", ".xlsx", ".xls", ".ods", ".mat", ".json", ".npz", ".gz", ".zip"};
+  if (arguments.command != "compress" && arguments.format == SignalFormat::automatic &&
+      std::ranges::count(foreign, extension) > 0) {
+    warnings.push_back(arguments.output + " is written as plain text; the other formats are .csv and .npy");
+  }
+  return warnings;
+}
+
 }  // namespace
 
 std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
@@ -181,7 +198,7 @@ std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
     const CLI::App& command = *app.get_subcommands().front();
     arguments.command = command.get_name();
     check_combination(command, arguments);
-    if (arguments.command == "analyze") arguments.warnings = unused_by_analyze(command, arguments);
+    arguments.warnings = warnings_about(command, arguments);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : bad_usage;
   }

@@ -44,6 +44,10 @@ class Operations(CommandTest):
         np.testing.assert_allclose(self.load("full.txt")[:20], harmonic, atol=1e-6)
         np.testing.assert_array_equal(self.load("full.txt")[20:], self.signal[20:])
         self.refused("inpaint graph.txt holes.csv -o full.txt --max-iterations 1 --quiet", "did not converge")
+        self.assertIn("a constant is not kept",
+                      self.mcsfb("inpaint graph.txt holes.csv -o full.csv --laplacian normalized").stderr)
+        self.assertTrue(self.text("full.csv").startswith('vertex,"rain"\n'))
+        self.assertIn("written as plain text", self.mcsfb("inpaint graph.txt holes.csv -o full.xlsx").stderr)
         self.refused("denoise graph.txt holes.csv -o full.txt", "missing")
 
     def test_the_export_holds_the_transform(self) -> None:

@@ -88,7 +88,7 @@ TEST_CASE("generators: random graphs are simple, connected and fixed by their se
 
 TEST_CASE("generators: a scale-free graph has hubs") {
   const Sparse graph = scale_free_graph(3000, 2);
-  CHECK(graph.nonZeros() == 2 * (1 + 2 * 2998));
+  CHECK(graph.nonZeros() == Index{2} * (1 + 2 * 2998));
   // Attachment without preference would give a top degree near 2 ln N = 16.
   CHECK((graph * Vector<double>::Ones(3000)).maxCoeff() > 60);
 }

@@ -63,7 +63,8 @@ TEST_CASE("a file keeps the design and the coefficients whole", "[io]") {
                             .vertices = 3,
                             .band_ends = {0, 1, 3},
                             .sets = {{1}, {0, 2}},
-                            .band_of_eigenvalue = {1, 0, 1}},
+                            .band_of_eigenvalue = {1, 0, 1},
+                            .eigenvector_digest = 0x0123456789ABCDEFU},
                            1);
   check_round_trip<double>({.method = Method::pursuit,
                             .vertices = 3,

@@ -51,7 +51,8 @@ TEST_CASE("every form of one signal gives the same vector", "[io]") {
 TEST_CASE("names place the values on the graph's vertices", "[io]") {
   check_signals(clean(),
                 {"d,30\na,1.5\nb c,-2\n", "level\ttown\n30\td\n1.5\ta\n-2\tb c\n", "d,a,b c\n30,1.5,-2\n",
-                 ",town,level\n0,d,30\n1,a,1.5\n2,b c,-2\n", "1.5\n-2\n30\n"},
+                 ",town,level\n0,d,30\n1,a,1.5\n2,b c,-2\n", "1.5\n-2\n30\n",
+                 "Details,Values\nvertex,value\nd,30\na,1.5\nb c,-2\n"},
                 named());
   check_signals(clean(), {"900 30\n5 1.5\n70 -2\n"}, {.vertices = {3, 0, {"5", "70", "900"}}});
   CHECK(has_note(SignalFile(Scratch().put("1\n2\n3\n"), named()).notes(), "in the sorted order"));
@@ -134,6 +135,37 @@ TEST_CASE("coordinates keep a row for each vertex", "[io]") {
   check_readings(read, Matrix<double>{{1, 2, 3}}, {"1 2 3\n"});
   CHECK(CoordinateFile(Scratch().put("id,x\n20,0.5\n10,1\n")).vertices() == VertexLabels{2, 0, {"20", "10"}});
   CHECK(CoordinateFile(Scratch().put("z,0,5\na,1,7\n")).vertices() == VertexLabels{2, 0, {"z", "a"}});
+}
+
+TEST_CASE("identifiers and measurements are not taken for axes", "[io]") {
+  const auto read = [](std::string_view text) { return read_coordinates(Scratch().put(text)); };
+  check_readings(read, Matrix<double>{{0, 5}, {1, 7}},
+                 {"station_id,east,north\n104,0,5\n37,1,7\n", "StationID,east,north\n104,0,5\n37,1,7\n",
+                  "station,x,y\n104,0,5\n37,1,7\n", "id,x,y,rain\n1,0,5,3.5\n2,1,7,9\n",
+                  "rain,Latitude,Longitude\n3.5,5,0\n9,7,1\n"});
+  const CoordinateFile stations(Scratch().put("station,x,y,rain\n104,0,5,3.5\n37,1,7,9\n"));
+  CHECK(has_note(stations.notes(), "column 'rain' is not an axis"));
+  check_signals(column_of({3.5, 9}), {"station,rain\n37,9\n104,3.5\n"}, {.vertices = stations.vertices()});
+  CHECK(has_note(CoordinateFile(Scratch().put("humid,b,c\n4,0,5\n3,1,7\n")).notes(), "all 3 from 'humid' to 'c'"));
+
+  std::string counted;
+  for (int point = 1; point <= 10; ++point) counted += std::to_string(point) + " 0.5 2\n";
+  CHECK_ERROR(read(counted), "line 1: the first column may number the points or be an axis");
+  CHECK(read_coordinates(Scratch().put(counted), {.vertex_column = true}).cols() == 2);
+  CHECK(read_coordinates(Scratch().put(counted), {.vertex_column = false}).cols() == 3);
+}
+
+TEST_CASE("the names of signals survive a CSV file", "[io]") {
+  const Scratch scratch;
+  const Matrix<double> values{{1, 4, 7}, {0, 5, 8}};
+  const std::vector<std::string> names{"rain, mm", "2019", "=température"};
+  write_signals(scratch / "a.csv", values, {.vertices = {2, 1}, .column_names = names});
+  const SignalFile file(scratch / "a.csv");
+  CHECK(file.column_names() == names);
+  CHECK(file.signals() == values);
+  CHECK(read_signal(scratch / "a.csv", {.column = "2019"}) == values.col(1));
+  CHECK(SignalFile(scratch.put("a,b,c\n1.5,2,3\n")).column_names().empty());  // One signal in a row.
+  CHECK_ERROR(write_signals(scratch / "a.csv", values, {.column_names = {"a"}}), "1 column names for 3 signals");
 }
 
 TEST_CASE("signals are written as text and CSV", "[io]") {

@@ -44,9 +44,8 @@ struct Problem {
 
 template <class Real>
 Block<Real> to_block(const Matrix<double>& values, const std::vector<Row>& source) {
-  const Matrix<Real> narrowed = values.cast<Real>();
   Block<Real> block(values.rows(), static_cast<int>(values.cols()));
-  load_rows(read_parts(narrowed), 0, source, block);
+  load_rows(read_parts(Matrix<Real>(values.cast<Real>())), 0, source, block);
   return block;
 }
 

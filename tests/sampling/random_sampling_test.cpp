@@ -16,9 +16,8 @@ using namespace reference;
 TEST_CASE("sampling weights estimate the atoms' squared norms", "[sampling]") {
   const auto matrix = with_phases(laplacian(scale_free_graph(60, 2)));
   const ChebyshevOperator op(matrix);
-  std::vector<double> ends;
-  for (int m = 0; m < 8; ++m) ends.push_back(op.bounds().lower + op.bounds().width() * m / 8);
-  ends.push_back(op.bounds().upper);
+  std::vector<double> ends(9);
+  for (int m = 0; m <= 8; ++m) ends[m] = std::lerp(op.bounds().lower, op.bounds().upper, m / 8.0);
   const auto filters = band_filters(ends, 20);
   const Matrix<double> weights = sampling_weights(op, filters, {.probes = 2001});
   const Spectrum spectrum(matrix);

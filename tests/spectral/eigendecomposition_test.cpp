@@ -30,7 +30,10 @@ template <class Scalar>
 void check_algebra(const detail::DenseAlgebra<Scalar>& algebra) {
   using Form = detail::ProductForm;
   const Matrix<Scalar> a = noise<Scalar>(9, 9, 1);
-  for (const Index columns : {0, 1, 4}) {
+  const Matrix<Scalar> none(9, 0);
+  CHECK(algebra.product(a, none).size() == 0);
+  CHECK(algebra.product(none, none, Form::right_adjoint) == Matrix<Scalar>::Zero(9, 9));
+  for (const Index columns : {1, 4}) {
     const Matrix<Scalar> b = noise<Scalar>(9, columns, 2);
     CHECK((algebra.product(a.topRows(5), b) - a.topRows(5).lazyProduct(b)).norm() < 1e-13);
     CHECK((algebra.product(a, b, Form::left_adjoint) - a.adjoint().lazyProduct(b)).norm() < 1e-13);

@@ -121,7 +121,8 @@ inline Sparse side_by_side(const std::vector<Sparse>& parts) {
 /// `op` with each off-diagonal entry multiplied by `factor(u)`, for a uniform u that belongs to its pair of vertices.
 template <class Scalar, class Factor>
 Eigen::SparseMatrix<Scalar> perturbed(const Sparse& op, const Factor& factor) {
-  Eigen::SparseMatrix<Scalar> result = op.cast<Scalar>();
+  Eigen::SparseMatrix<Scalar> result;
+  result = op.cast<Scalar>();
   for (Index j = 0; j < op.cols(); ++j) {
     for (typename Eigen::SparseMatrix<Scalar>::InnerIterator entry(result, j); entry; ++entry) {
       const Index i = entry.row();

@@ -17,9 +17,11 @@
 namespace mcsfb {
 
 struct InpaintOptions {
-  /// p in the energy fᴴ L (D⁻¹ L)ᵖ⁻¹ f, where D is the diagonal of L. With 1, each value is the mean of its neighbours,
-  /// and a wide hole takes far fewer iterations. With 2, slopes carry on into a hole.
+  /// p in the energy fᴴ L (D⁻¹ L + τ)ᵖ⁻¹ f, where D is the diagonal of L. With 1, each value is the mean of its
+  /// neighbours, and a wide hole takes fewer iterations. With 2, slopes carry on into a hole.
   int smoothness = 2;
+  /// τ. With less, slopes carry farther. With none, a group that hangs by a weak edge can get any value, however large.
+  double tension = 0.5;
   double tolerance = 1e-8;  ///< On the residual, relative to that of the first guess.
   int max_iterations = 20'000;
   ProgressCallback progress{};
@@ -35,7 +37,7 @@ struct Inpainted : SolveReport {
 namespace detail {
 
 template <class Scalar>
-bool is_missing(const Scalar& value) {
+bool is_nan(const Scalar& value) {
   return std::isnan(std::real(value)) || std::isnan(std::imag(value));
 }
 
@@ -46,7 +48,7 @@ void spread_known_values(const RowMajorSparse<double>& means, Matrix<Scalar>& si
   std::vector<Index> queue;
   std::vector<bool> queued(signal.size());
   for (Index i = 0; i < signal.size(); ++i) {
-    queued[i] = !is_missing(signal[i]);
+    queued[i] = !is_nan(signal[i]);
     if (queued[i]) queue.push_back(i);
   }
   require(!queue.empty(), "every value of signal ", column, " is missing");
@@ -57,11 +59,11 @@ void spread_known_values(const RowMajorSparse<double>& means, Matrix<Scalar>& si
     for (RowMajorSparse<double>::InnerIterator entry(means, i); entry; ++entry) {
       if (!queued[entry.col()]) queue.push_back(entry.col());
       queued[entry.col()] = true;
-      if (is_missing(signal[entry.col()])) continue;
+      if (is_nan(signal[entry.col()])) continue;
       sum += entry.value() * signal[entry.col()];
       total += entry.value();
     }
-    if (is_missing(signal[i])) signal[i] = total > 0 ? sum / total : sum;
+    if (is_nan(signal[i])) signal[i] = total > 0 ? sum / total : sum;
   }
   require(std::ssize(queue) == signal.size(), "vertex ", std::ranges::find(queued, false) - queued.begin(),
           " (counting from 0) has no path to a known value of signal ", column,
@@ -98,12 +100,13 @@ inline SolveReport minimize_energy(const Operator& op, const Polynomials& penalt
   return worst;
 }
 
-/// Solves for u = √D f, whose energy is uᴴ Sᵖ u with S = D^-½ L D^-½, so that weak edges count as much as strong ones.
+/// Solves for u = √D f, whose energy is uᴴ S (S + τ)ᵖ⁻¹ u with S = D^-½ L D^-½, which evens out the degrees.
 template <class Scalar>
 Inpainted<Scalar> fill_missing(const RowMajorSparse<Scalar>& laplacian, Matrix<Scalar> signals,
                                const InpaintOptions& options) {
   constexpr std::string_view stage = "filling in the missing values";
   require_in_range("smoothness", options.smoothness, 1, 4);
+  require_in_range("tension", options.tension, 0, 1000);
   require_valid(InterpolationOptions{.tolerance = options.tolerance, .max_iterations = options.max_iterations});
   Vector<double> roots = laplacian.diagonal().real();
   require(roots.minCoeff() >= 0, "inpainting needs a Laplacian, but the matrix has a negative diagonal entry");
@@ -112,7 +115,7 @@ Inpainted<Scalar> fill_missing(const RowMajorSparse<Scalar>& laplacian, Matrix<S
   Matrix<Scalar> known = signals;
   Inpainted<Scalar> result;
   for (Index i = 0; i < signals.size(); ++i) {
-    if (!is_missing(signals(i))) continue;
+    if (!is_nan(signals(i))) continue;
     write_parts(unknown).reshaped().segment(i * parts_of<Scalar>, parts_of<Scalar>).setOnes();
     known(i) = 0;
     ++result.missing;
@@ -125,8 +128,10 @@ Inpainted<Scalar> fill_missing(const RowMajorSparse<Scalar>& laplacian, Matrix<S
   const RowMajorSparse<Scalar> scaled = inverse_roots.asDiagonal() * laplacian * inverse_roots.asDiagonal();
   const Operator op = kernel_for(scaled);
   require(op.bounds().lower > -op.bounds().width() / 5, "inpainting needs a Laplacian, but the matrix is indefinite");
-  const Polynomials penalty =
-      expand(op, {[&](double lambda) { return std::pow(lambda, options.smoothness); }}, {.order = options.smoothness});
+  const auto energy = [&](double lambda) {
+    return lambda * std::pow(lambda + options.tension, options.smoothness - 1);
+  };
+  const Polynomials penalty = expand(op, {energy}, {.order = options.smoothness});
   roots /= roots.maxCoeff();
   const auto units = normalize_columns(signals);
   signals.array().colwise() *= roots.template cast<Scalar>().array();

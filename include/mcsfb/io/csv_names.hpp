@@ -18,7 +18,7 @@ inline bool needs_text_mark(std::string_view name) {
   if (letters < 3 || letters == std::string::npos || !is_digit(lower.back())) return false;
   constexpr std::string_view months =
       " january february march april may june july august september october november december";
-  return contains(months, " " + lower.substr(0, letters));
+  return contains(months, concatenate(" ", lower.substr(0, letters)));
 }
 
 /// In quotes, and after an apostrophe if it needs one.

@@ -26,7 +26,8 @@ inline std::string describe_entry(const Entries& entries, std::size_t entry) {
   const auto label = [&](int vertex) {
     return entries.vertices.names.empty() ? entries.vertices.label(vertex) : excerpt(entries.vertices.names[vertex]);
   };
-  std::string text = "(" + label(entries.places[entry].row) + ", " + label(entries.places[entry].column) + ") is ";
+  std::string text =
+      concatenate("(", label(entries.places[entry].row), ", ", label(entries.places[entry].column), ") is ");
   const std::complex<double> value = entries.values[entry];
   if (value.imag() == 0) {
     append_number(text, value.real());

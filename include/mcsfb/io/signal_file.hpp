@@ -15,24 +15,27 @@ namespace mcsfb {
 class SignalFile {
  public:
   explicit SignalFile(const std::filesystem::path& path, const SignalFileOptions& options = {})
-      : source_(detail::load(path)), array_(detail::parse_signals(source_, options, detail::Wanted::signals).array) {
+      : source_(detail::load(path)), parsed_(detail::parse_signals(source_, options, detail::Wanted::signals)) {
     std::string().swap(source_.bytes);
   }
 
   /// Whether any value has an imaginary part.
-  [[nodiscard]] bool is_complex() const { return array_.values.is_complex(); }
+  [[nodiscard]] bool is_complex() const { return parsed_.array.values.is_complex(); }
   /// What the reader assumed or left out, for a program to show as warnings.
   [[nodiscard]] const std::vector<std::string>& notes() const { return source_.notes; }
+
+  /// One for each signal, or none if the file has no header row.
+  [[nodiscard]] const std::vector<std::string>& column_names() const { return parsed_.column_names; }
 
   /// A row for each vertex and a column for each signal.
   template <class Scalar = double>
   [[nodiscard]] Matrix<Scalar> signals() const {
-    return array_.matrix<Scalar>(source_.name);
+    return parsed_.array.matrix<Scalar>(source_.name);
   }
 
  private:
   detail::Source source_;
-  detail::DenseArray array_;
+  detail::ParsedSignals parsed_;
 };
 
 /// A file of positions that has been read and checked. It may name the vertices of the graph that is built from it.
@@ -79,29 +82,36 @@ enum class SignalFormat { automatic, text, csv, npy };
 
 struct SignalOutputOptions {
   SignalFormat format = SignalFormat::automatic;
-  VertexLabels vertices{};  ///< If given, they are the first column of a CSV file.
+  VertexLabels vertices{};                  ///< If given, they are the first column of a CSV file.
+  std::vector<std::string> column_names{};  ///< One for each signal, for a CSV file that has `vertices`.
 };
 
 namespace detail {
 
 /// The names tell a reader that a first column which counts up is a signal, and not the vertices.
-inline std::string signal_header(Index signals, bool csv, const VertexLabels& vertices) {
+inline std::string signal_header(Index signals, bool csv, const SignalOutputOptions& options) {
   if (!csv && signals == 1) return {};
-  std::string header = csv ? "" : "# ";
-  // Excel takes a file for UTF-8 only if it has a byte-order mark.
-  if (csv && !std::all_of(vertices.names.begin(), vertices.names.end(), is_ascii)) header = "\xEF\xBB\xBF";
-  if (csv && vertices.count > 0) header += "vertex,";
-  for (Index column = 1; column <= signals; ++column) {
-    header += signals == 1 ? "value" : "signal_" + std::to_string(column);
+  const bool has_vertices = csv && options.vertices.count > 0;
+  std::string header = has_vertices ? "vertex," : csv ? "" : "# ";
+  for (Index column = 0; column < signals; ++column) {
+    // A name such as NaN would pass for data.
+    if (has_vertices && !options.column_names.empty() && !is_missing(options.column_names[column])) {
+      header += csv_cell(options.column_names[column]);
+    } else {
+      header += signals == 1 ? "value" : "signal_" + std::to_string(column + 1);
+    }
     header += csv ? ',' : ' ';
   }
   header.back() = '\n';
-  return header;
+  // Excel takes a file for UTF-8 only if it has a byte-order mark.
+  const bool needs_mark = csv && !(is_ascii(header) && std::ranges::all_of(options.vertices.names, is_ascii));
+  return needs_mark ? "\xEF\xBB\xBF" + header : header;
 }
 
 template <class Scalar>
-std::string signal_text(const Matrix<Scalar>& signals, bool csv, const VertexLabels& vertices) {
-  std::string text = signal_header(signals.cols(), csv, vertices);
+std::string signal_text(const Matrix<Scalar>& signals, bool csv, const SignalOutputOptions& options) {
+  const VertexLabels& vertices = options.vertices;
+  std::string text = signal_header(signals.cols(), csv, options);
   for (Index row = 0; row < signals.rows(); ++row) {
     if (csv && vertices.count > 0) {
       text += (vertices.names.empty() ? vertices.label(row) : csv_cell(vertices.names[row])) + ',';
@@ -126,6 +136,8 @@ std::string signal_bytes(const Matrix<Scalar>& signals, std::string_view extensi
   require(signals.size() > 0, "there is no signal to write");
   require(options.vertices.count == 0 || options.vertices.count == signals.rows(), "the signal has length ",
           signals.rows(), ", but there are ", options.vertices.count, " vertices");
+  require(options.column_names.empty() || std::ssize(options.column_names) == signals.cols(), "there are ",
+          options.column_names.size(), " column names for ", signals.cols(), " signals");
   for (Index i = 0; i < signals.size(); ++i) {
     require(!std::isinf(std::real(signals(i))) && !std::isinf(std::imag(signals(i))),
             "the signal has an infinite value at row ", i % signals.rows());
@@ -135,7 +147,7 @@ std::string signal_bytes(const Matrix<Scalar>& signals, std::string_view extensi
            (options.format == SignalFormat::automatic && lower_case(extension) == its_extension);
   };
   if (is_format(SignalFormat::npy, ".npy")) return npy_bytes(signals);
-  return signal_text(signals, is_format(SignalFormat::csv, ".csv"), options.vertices);
+  return signal_text(signals, is_format(SignalFormat::csv, ".csv"), options);
 }
 
 }  // namespace detail

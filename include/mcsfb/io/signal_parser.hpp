@@ -70,6 +70,7 @@ inline ParsedSignals parse_signals(Source& source, const SignalFileOptions& opti
   const Index count = options.vertices.count;
   if (!parsed.by_vertex) turn_upright(array, count, wanted);
   if (std::ssize(parsed.names) != array.rows) parsed.names.clear();
+  if (std::ssize(parsed.column_names) != array.columns) parsed.column_names.clear();
   if (count > 0 && array.rows != count) {
     source.fail("the signal has length ", array.rows == 1 ? array.columns : array.rows, ", but the graph has ", count,
                 " vertices");

@@ -16,6 +16,7 @@ struct ParsedSignals {
   DenseArray array{};
   bool by_vertex = false;            ///< The file said which vertex each row belongs to.
   std::vector<std::string> names{};  ///< Of the rows, if the caller gave no vertices.
+  std::vector<std::string> column_names{};
 };
 
 /// Whether every row is a whole number, or two joined by a comma as in `-3,14`.
@@ -154,6 +155,11 @@ inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& 
                 " with; the rows were taken in order");
   }
   parsed.array = read_cells(source, grid, rows, columns.values, options);
+  if (const auto& headers = grid.table().headers(); headers.size() == 1) {
+    for (const std::size_t column : columns.values) {
+      parsed.column_names.emplace_back(without_text_mark(headers[0][column]));
+    }
+  }
   return parsed;
 }
 

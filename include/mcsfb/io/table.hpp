@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "mcsfb/io/csv_names.hpp"
 #include "mcsfb/io/options.hpp"
 #include "mcsfb/io/table_shape.hpp"
 
@@ -75,7 +76,7 @@ class Table {
     candidates.push_back(commented_header_);
     for (const bool exactly : {true, false}) {
       const auto matches = [&](std::string_view cell) {
-        return exactly ? cell == name : keyword(cell) == keyword(name);
+        return exactly ? without_text_mark(cell) == name : keyword(cell) == keyword(name);
       };
       for (const Cells& header : candidates) {
         const auto count = std::count_if(header.begin(), header.end(), matches);

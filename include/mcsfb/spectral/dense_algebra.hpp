@@ -78,6 +78,7 @@ DenseAlgebra<Scalar> eigen_algebra() {
   };
   const auto add_product = [](Matrix<Scalar>& sum, double weight, const DenseView<Scalar>& left,
                               const DenseView<Scalar>& right, ProductForm form) {
+    if (sum.size() == 0 || left.size() == 0) return;
     if (form == ProductForm::plain) sum.noalias() += Scalar(weight) * left * right;
     if (form == ProductForm::left_adjoint) sum.noalias() += Scalar(weight) * left.adjoint() * right;
     if (form == ProductForm::right_adjoint) sum.noalias() += Scalar(weight) * left * right.adjoint();
