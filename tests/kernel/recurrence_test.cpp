@@ -113,6 +113,13 @@ TEST_CASE("runs, scattered slots and tails all match the plain loop", "[kernel]"
   }
 }
 
+TEST_CASE("only a graph whose neighbours lie far apart is prefetched, and it matches the plain loop", "[kernel]") {
+  CHECK_FALSE(layout_of(laplacian(grid_graph(500, 400)))->off_diagonal.far_reaching);
+  const Problem problem(scale_free_graph(200'000, 2), 2);
+  REQUIRE(problem.op.layout().off_diagonal.far_reaching);
+  check_against_plain_loop<double>(problem, 2);
+}
+
 TEST_CASE("the wavefront matches the plain loop, with the same bits on any number of threads", "[kernel]") {
   const Problem problem(grid_graph(4000, 25, Neighbours::eight), 9);
   for (const int vectors : {1, 2}) {

@@ -69,7 +69,7 @@ struct NarrowKernel {
 };
 
 /// Interleaved vectors: each row is a cache line, and as many rows advance at once as fill eight registers.
-template <class Real, bool Weighted>
+template <class Real, bool Weighted, bool Prefetch>
 struct WideKernel {
   static constexpr Index lanes = line_length<Real>;
   static constexpr Index group = slice_rows / Line<Real>::registers;
@@ -88,6 +88,12 @@ struct WideKernel {
       }
       const Row* column = columns + shape.runs + offset;
       for (Row slot = 0; slot < shape.scattered; ++slot, at += slice_rows, column += slice_rows) {
+        if constexpr (Prefetch) {
+#pragma GCC unroll 8
+          for (Index i = 0; i < group; ++i) {
+            __builtin_prefetch(op.current + column[i + SlicedMatrix::look_ahead] * lanes);
+          }
+        }
 #pragma GCC unroll 8
         for (Index i = 0; i < group; ++i) {
           add_term<Weighted>(sums[i], value, at + i, Line<Real>::load(op.current + column[i] * lanes));
@@ -113,7 +119,7 @@ struct WideKernel {
 };
 
 /// `operands` comes by value, so that the compiler knows that no store changes it.
-template <template <class, bool> class Kernel, bool Weighted, class Real>
+template <class Kernel, bool Weighted, class Real>
 void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const StepOperands<Real> operands) {
   const Row* column = matrix.columns.data() + matrix.tile_starts[tiles.first].column;
   const Real* value = matrix.values.data<Real>() + matrix.tile_starts[tiles.first].value;
@@ -121,24 +127,29 @@ void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const StepOperands<Real
   for (Index tile = tiles.first; tile < tiles.last; ++tile) {
     for (Index first = tile * tile_rows; first < (tile + 1) * tile_rows; first += slice_rows) {
       const SlicedMatrix::Slice slice = slices[static_cast<std::size_t>(first) / slice_rows];
-      Kernel<Real, Weighted>::slice(operands, first, slice, column, value);
+      Kernel::slice(operands, first, slice, column, value);
       column += slice.runs + Index{slice.scattered} * slice_rows;
       if constexpr (Weighted) value += Index{slice.runs + slice.scattered} * slice_rows;
     }
     for (auto t = matrix.tile_starts[tile].tail; t < matrix.tile_starts[tile + 1].tail; ++t) {
-      Kernel<Real, Weighted>::tail(StepOperands<Real>(operands), matrix.tails[t], column, value);
+      Kernel::tail(StepOperands<Real>(operands), matrix.tails[t], column, value);
       column += matrix.tails[t].length;
       if constexpr (Weighted) value += matrix.tails[t].length;
     }
   }
 }
 
+template <class Real, bool Weighted>
+auto choose_step(bool wide, bool far_reaching) {
+  if (!wide) return step_tiles<NarrowKernel<Real, Weighted>, Weighted, Real>;
+  return far_reaching ? step_tiles<WideKernel<Real, Weighted, true>, Weighted, Real>
+                      : step_tiles<WideKernel<Real, Weighted, false>, Weighted, Real>;
+}
+
 template <class Real>
 void sliced_step(const SlicedMatrix& matrix, Tiles tiles, bool wide, const StepOperands<Real>& operands) {
-  const auto narrow_step =
-      matrix.weighted ? step_tiles<NarrowKernel, true, Real> : step_tiles<NarrowKernel, false, Real>;
-  const auto wide_step = matrix.weighted ? step_tiles<WideKernel, true, Real> : step_tiles<WideKernel, false, Real>;
-  (wide ? wide_step : narrow_step)(matrix, tiles, operands);
+  const auto choose = matrix.weighted ? choose_step<Real, true> : choose_step<Real, false>;
+  choose(wide, matrix.far_reaching)(matrix, tiles, operands);
 }
 
 }  // namespace mcsfb::detail
