@@ -87,8 +87,10 @@ Matrix<double> check_against_plain_loop(const Problem& problem, int vectors) {
   CHECK(relative_error(to_matrix(samples, atoms.position()), expected_samples) < tolerance);
   combine_blocks<Real>(recurrence, problem.table, outputs);
   CHECK(relative_error(to_matrix(recurrence.result(), layout.position), expected_sum) < tolerance);
-  atoms.combine(recurrence, samples);
-  CHECK(relative_error(to_matrix(recurrence.result(), layout.position), expected_sampled_sum) < tolerance);
+  if (vectors <= line_length<Real>) {
+    atoms.combine(recurrence, samples);
+    CHECK(relative_error(to_matrix(recurrence.result(), layout.position), expected_sampled_sum) < tolerance);
+  }
   return to_matrix(samples, atoms.position());
 }
 
@@ -107,17 +109,33 @@ TEST_CASE("runs, scattered slots and tails all match the plain loop", "[kernel]"
       const Problem problem(weighted ? reweighted(graph.second) : graph.second, ++order);
       CAPTURE(graph.first, weighted, order);
       CHECK(problem.op.layout().off_diagonal.weighted == weighted);
-      for (const int vectors : {1, 3, 8}) check_against_plain_loop<double>(problem, vectors);
-      for (const int vectors : {1, 16}) check_against_plain_loop<float>(problem, vectors);
+      for (const int vectors : {1, 3, 8, 32}) check_against_plain_loop<double>(problem, vectors);
+      for (const int vectors : {1, 16, 64}) check_against_plain_loop<float>(problem, vectors);
     }
   }
 }
 
-TEST_CASE("only a graph whose neighbours lie far apart is prefetched, and it matches the plain loop", "[kernel]") {
+TEST_CASE("only a graph whose neighbours lie far apart takes the paths for that, and they match", "[kernel]") {
   CHECK_FALSE(layout_of(laplacian(grid_graph(500, 400)))->off_diagonal.far_reaching);
-  const Problem problem(scale_free_graph(200'000, 2), 2);
-  REQUIRE(problem.op.layout().off_diagonal.far_reaching);
-  check_against_plain_loop<double>(problem, 2);
+  const Problem problem(shuffled(scale_free_graph(300'000, 3)), 2);
+  const Layout& layout = problem.op.layout();
+  REQUIRE(layout.off_diagonal.far_reaching);
+  const Vector<double> degrees = problem.matrix.diagonal();
+  CHECK(layout.position[std::max_element(degrees.begin(), degrees.end()) - degrees.begin()] < 256);
+  const Matrix<double> alone = on_threads(1, [&] { return check_against_plain_loop<double>(problem, 2); });
+  CHECK(on_threads(3, [&] { return check_against_plain_loop<double>(problem, 2); }) == alone);
+
+  // One broad group, a wide one for each thread, and what is left.
+  std::vector<int> group_size(53);
+  on_threads(2, [&] {
+    for_independent_groups<double>(problem.op, 53, [&](Recurrence<double>& recurrence, Index first) {
+      for (int j = 0; j < recurrence.vectors(); ++j) group_size[first + j] += recurrence.vectors();
+    });
+  });
+  std::vector<int> expected(32, 32);
+  expected.resize(48, 8);
+  expected.resize(53, 5);
+  CHECK(group_size == expected);
 }
 
 TEST_CASE("the wavefront matches the plain loop, with the same bits on any number of threads", "[kernel]") {

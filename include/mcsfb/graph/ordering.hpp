@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -59,6 +60,24 @@ inline std::vector<Row> cuthill_mckee(const Pattern& graph) {
       for (; order.size() > done; order.pop_back()) seen[order.back()] = false;
     }
     visit_component(graph, root, seen, order);
+  }
+  return order;
+}
+
+/// For a graph that no order makes banded. Its hubs come first, where the cache keeps them, and the other vertices
+/// follow breadth first, so that at least a spanning forest's edges are read in order.
+inline std::vector<Row> hubs_first(const Pattern& graph) {
+  const std::size_t hub_degree = 3 * graph.columns.size() / (2 * std::size_t{graph.size()});
+  std::vector<Row> order;
+  order.reserve(graph.size());
+  std::vector<bool> seen(graph.size());
+  for (Row row = 0; row < graph.size(); ++row) {
+    seen[row] = graph.degree(row) > hub_degree;
+    if (seen[row]) order.push_back(row);
+  }
+  std::ranges::sort(order, std::greater{}, [&](Row row) { return std::pair(graph.degree(row), row); });
+  for (Row row = 0; row < graph.size(); ++row) {
+    if (!seen[row]) visit_component(graph, row, seen, order);
   }
   return order;
 }

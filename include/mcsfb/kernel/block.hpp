@@ -1,4 +1,4 @@
-// One vector, or a cache line's worth of vectors interleaved row by row, and the inner products between them.
+// One vector, or cache lines full of vectors interleaved row by row, and the inner products between them.
 #pragma once
 
 #include <algorithm>
@@ -30,7 +30,10 @@ struct Tiles {
   [[nodiscard]] Index last_row() const { return last * tile_rows; }
 };
 
-/// One number for each vector of a block.
+/// The cache lines in each row of a broad block. Such a block only filters: the solvers do not take it.
+inline constexpr int broad_lines = 4;
+
+/// One number for each vector of a narrow or wide block.
 using PerVector = std::array<double, line_length<float>>;
 
 inline PerVector for_all_vectors(double value) {
@@ -43,9 +46,8 @@ inline PerVector for_all_vectors(double value) {
 template <class Real>
 class Block {
  public:
-  /// Zeros. One vector makes a narrow block, and up to `line_length<Real>` a wide one.
-  Block(Index rows, int vectors)
-      : rows_(rows), vectors_(vectors), lanes_(vectors == 1 ? 1 : line_length<Real>), data_(allocate()) {
+  /// Zeros. One vector makes a narrow block, up to a line of them a wide one, and up to `broad_lines` a broad one.
+  Block(Index rows, int vectors) : rows_(rows), vectors_(vectors), lanes_(lanes_for(vectors)), data_(allocate()) {
     set_zero();
     std::fill_n(row(tiles() * tile_rows), lanes_, Real{0});
   }
@@ -102,6 +104,11 @@ class Block {
   }
 
  private:
+  static int lanes_for(int vectors) {
+    if (vectors == 1) return 1;
+    return vectors <= line_length<Real> ? line_length<Real> : broad_lines * line_length<Real>;
+  }
+
   /// Large blocks ask for huge pages: scattered reads then stay in the TLB, and first use costs few page faults. They
   /// are aligned by hand, because glibc does not reuse the holes that aligned allocations leave.
   Real* allocate() {

@@ -40,7 +40,7 @@ class Pack {
 
   [[gnu::always_inline]] static Pack load(const Real* from) {
     Pack pack;
-#pragma GCC unroll 4
+#pragma GCC unroll 16
     for (int p = 0; p < registers; ++p) std::memcpy(&pack.parts_[p].value, from + p * part_length, part_bytes);
     return pack;
   }
@@ -49,7 +49,7 @@ class Pack {
   template <class Offset>
   [[gnu::always_inline]] static Pack gather(const Real* from, const Offset* at) {
     Pack pack;
-#pragma GCC unroll 4
+#pragma GCC unroll 16
     for (int p = 0; p < registers; ++p) {
       gather_part(pack.parts_[p], from, at + p * part_length, std::make_index_sequence<part_length>());
     }
@@ -57,7 +57,7 @@ class Pack {
   }
 
   [[gnu::always_inline]] void store(Real* to) const {
-#pragma GCC unroll 4
+#pragma GCC unroll 16
     for (int p = 0; p < registers; ++p) std::memcpy(to + p * part_length, &parts_[p].value, part_bytes);
   }
 
@@ -67,35 +67,35 @@ class Pack {
 
   [[gnu::always_inline]] friend Pack operator+(const Pack& a, const Pack& b) {
     Pack pack;
-#pragma GCC unroll 4
+#pragma GCC unroll 16
     for (int p = 0; p < registers; ++p) pack.parts_[p].value = a.parts_[p].value + b.parts_[p].value;
     return pack;
   }
 
   [[gnu::always_inline]] friend Pack operator-(const Pack& a, const Pack& b) {
     Pack pack;
-#pragma GCC unroll 4
+#pragma GCC unroll 16
     for (int p = 0; p < registers; ++p) pack.parts_[p].value = a.parts_[p].value - b.parts_[p].value;
     return pack;
   }
 
   [[gnu::always_inline]] friend Pack operator*(const Pack& a, const Pack& b) {
     Pack pack;
-#pragma GCC unroll 4
+#pragma GCC unroll 16
     for (int p = 0; p < registers; ++p) pack.parts_[p].value = a.parts_[p].value * b.parts_[p].value;
     return pack;
   }
 
   [[gnu::always_inline]] friend Pack operator/(const Pack& a, const Pack& b) {
     Pack pack;
-#pragma GCC unroll 4
+#pragma GCC unroll 16
     for (int p = 0; p < registers; ++p) pack.parts_[p].value = a.parts_[p].value / b.parts_[p].value;
     return pack;
   }
 
   [[gnu::always_inline]] friend Pack operator*(Real a, const Pack& b) {
     Pack pack;
-#pragma GCC unroll 4
+#pragma GCC unroll 16
     for (int p = 0; p < registers; ++p) pack.parts_[p].value = a * b.parts_[p].value;
     return pack;
   }

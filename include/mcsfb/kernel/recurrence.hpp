@@ -57,7 +57,7 @@ class Recurrence {
       } else if (!user_product_) {
         const SlicedMatrix& matrix = op_.layout().off_diagonal;
         const double factor = step == halved ? 0.5 : 1.0;
-        sliced_step<Real>(matrix, tiles, term.wide(),
+        sliced_step<Real>(matrix, tiles, term.lanes(),
                           {before.row(0), term.row(0), op_.scaled_diagonal().template data<Real>(),
                            static_cast<Real>(factor * op_.scale() * matrix.unit), static_cast<Real>(factor)});
       }
@@ -79,22 +79,29 @@ class Recurrence {
   int last_step_ = 0;
 };
 
-/// Calls `body(recurrence, first)` on groups of `vectors`, as `for_groups` does. While there is a full block for every
-/// thread, each takes its own: threads that share no terms have nothing to wait for and nothing to send each other.
+/// Calls `body(recurrence, first)` on groups of `vectors`, as `for_groups` does, but takes faster ways first.
+/// - A far-reaching matrix gets broad blocks: four adjacent lines come from memory sooner than four scattered ones.
+/// - While there is a full wide block for every thread, each takes its own, and has nothing to wait for.
 template <class Real, class Body>
 void for_independent_groups(const Operator& op, Index vectors, const Body& body) {
-  constexpr Index lanes = line_length<Real>;
-  const int threads = op.layout().matrix_free() ? 1 : threads_for(op.rows() * vectors * 16);
-  const Index apart = vectors / lanes / threads * threads;
-  if (apart > 0) {
-    run_team(threads, [&](Teammate mate) {
-      Recurrence<Real> recurrence(op, lanes);
-      for (Index group = mate.rank; group < apart; group += mate.size) body(recurrence, group * lanes);
-    });
+  constexpr int wide = line_length<Real>;
+  constexpr int broad = broad_lines * wide;
+  Index done = 0;
+  if (op.layout().off_diagonal.far_reaching && vectors >= broad) {
+    Recurrence<Real> recurrence(op, broad);
+    for (; done + broad <= vectors; done += broad) body(recurrence, done);
   }
-  for_groups<Real>(vectors - apart * lanes, [&](Index first, int count) {
+  const int threads = op.layout().matrix_free() ? 1 : threads_for(op.rows() * (vectors - done) * 16);
+  if (const Index apart = (vectors - done) / wide / threads * threads; apart > 0) {
+    run_team(threads, [&](Teammate mate) {
+      Recurrence<Real> recurrence(op, wide);
+      for (Index group = mate.rank; group < apart; group += mate.size) body(recurrence, done + group * wide);
+    });
+    done += apart * wide;
+  }
+  for_groups<Real>(vectors - done, [&](Index first, int count) {
     Recurrence<Real> recurrence(op, count);
-    body(recurrence, apart * lanes + first);
+    body(recurrence, done + first);
   });
 }
 

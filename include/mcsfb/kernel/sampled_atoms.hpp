@@ -64,14 +64,14 @@ class SampledAtoms {
         const Index first = start(m, tiles.first);
         const Index last = start(m, tiles.last);
         if (step == 1) std::fill(samples.row(first), samples.row(last), Real{0});
-        const auto collect = term.wide() ? collect_wide<Real> : collect_narrow<Real>;
-        collect(rows_.data() + first, last - first, static_cast<Real>(filters_(step, m)), term.row(0),
-                static_cast<Real>(pending_weight(filters_, step, m)), before.row(0), samples.row(first));
+        collector<Real>(term.lanes())(rows_.data() + first, last - first, static_cast<Real>(filters_(step, m)),
+                                      term.row(0), static_cast<Real>(pending_weight(filters_, step, m)), before.row(0),
+                                      samples.row(first));
       }
     });
   }
 
-  /// Φ samples, left in `recurrence.result()`.
+  /// Φ samples, left in `recurrence.result()`. The blocks are narrow or wide.
   template <class Real>
   void combine(Recurrence<Real>& recurrence, const Block<Real>& samples) const {
     const int order = order_of(filters_);
@@ -100,15 +100,21 @@ class SampledAtoms {
     for (; s < count; ++s) sums[s] = sums[s] + now * term[rows[s]] + earlier * before[rows[s]];
   }
 
-  template <class Real>
+  template <class Real, int Lanes>
   static void collect_wide(const Row* rows, Index count, Real now, const Real* term, Real earlier, const Real* before,
                            Real* sums) {
-    constexpr Index lanes = line_length<Real>;
-    for (Index s = 0; s < count; ++s, sums += lanes) {
-      const Index at = rows[s] * lanes;
-      (Line<Real>::load(sums) + now * Line<Real>::load(term + at) + earlier * Line<Real>::load(before + at))
-          .store(sums);
+    using Numbers = Pack<Real, Lanes>;
+    for (Index s = 0; s < count; ++s, sums += Lanes) {
+      const Index at = Index{rows[s]} * Lanes;
+      (Numbers::load(sums) + now * Numbers::load(term + at) + earlier * Numbers::load(before + at)).store(sums);
     }
+  }
+
+  template <class Real>
+  static auto collector(int lanes) {
+    constexpr int wide = line_length<Real>;
+    if (lanes == 1) return collect_narrow<Real>;
+    return lanes == wide ? collect_wide<Real, wide> : collect_wide<Real, broad_lines * wide>;
   }
 
   template <class Real>

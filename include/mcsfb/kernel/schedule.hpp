@@ -39,6 +39,7 @@ class Schedule {
     const Index fitting = second_level_cache / level_bytes - 2;
     depth_ = std::max<Index>(fitting >= 6 ? fitting : third_level_cache / level_bytes - 2, 1);
     if (bytes < second_level_cache * threads_) depth_ = 1;
+    take_turns_ = matrix.far_reaching && lane_bytes >= Index{line_bytes} && depth_ == 1;
   }
 
   /// Calls `work(step, tiles)` for the steps from 0 to `last_step`, on all tiles. `work` must not throw.
@@ -55,6 +56,13 @@ class Schedule {
       const Index last = first_tile(mate.rank + 1, mate.size);
       for (Index step = 0; step <= last_step; step += depth) {
         if (step > 0) mate.wait_for_all();
+        if (take_turns_) {
+          constexpr Index turn = 16;
+          for (Index tile = mate.rank * turn; tile < level_starts_.back(); tile += mate.size * turn) {
+            in_batches(step, tile, std::min(tile + turn, level_starts_.back()));
+          }
+          continue;
+        }
         if (depth == 1) {
           in_batches(step, first, last);
           continue;
@@ -113,6 +121,8 @@ class Schedule {
   Index batch_ = 1;
   Index depth_ = 1;
   int threads_ = 1;
+  /// Where cache misses and not entries are the cost, threads take short stretches in turn, to get equally many.
+  bool take_turns_ = false;
 };
 
 }  // namespace mcsfb::detail

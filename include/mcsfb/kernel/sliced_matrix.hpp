@@ -57,8 +57,8 @@ class SlicedMatrix {
     Index work = 0;  ///< Multiply-adds in all earlier tiles.
   };
 
-  /// How many entries before its use a row is prefetched. `columns` ends with that much padding.
-  static constexpr Index look_ahead = 48;
+  /// How many entries before its use a row is prefetched. `columns` ends with padding for that many, and for a slice.
+  static constexpr Index look_ahead = 64;
 
   double unit = 0;  ///< An entry is this times its stored value, or just this if none is stored.
   bool weighted = false;
@@ -79,7 +79,6 @@ class SlicedMatrix {
       if (std::abs(value) > std::abs(unit)) unit = value;
       weighted = weighted || value != matrix.values.front();
     }
-    constexpr Index far = 1 << 16U;  // 4 MB of a wide block.
     std::size_t far_entries = 0;
     std::vector<Entries> rows(tile_rows);
     for (Row first = 0; first < zero_row_; first += tile_rows) {
@@ -89,7 +88,7 @@ class SlicedMatrix {
         for (auto k = matrix.pattern.starts[source]; k < matrix.pattern.starts[source + 1]; ++k) {
           rows[i].emplace_back(position[matrix.pattern.columns[k]], matrix.values[k] / unit);
           reach = std::max(reach, rows[i].back().first);
-          far_entries += std::abs(Index{rows[i].back().first} - first) > far ? 1 : 0;
+          far_entries += std::abs(Index{rows[i].back().first} - first) > far_rows ? 1 : 0;
         }
         // Slots are taken from the back, so this makes their columns rise.
         std::sort(rows[i].rbegin(), rows[i].rend());
@@ -97,8 +96,10 @@ class SlicedMatrix {
       tile_reach.push_back(reach / tile_rows + 1);
       add_tile(first, rows);
     }
-    far_reaching = far_entries > matrix.values.size() / 8;
-    columns.resize(columns.size() + look_ahead, zero_row_);
+    const bool mostly_runs = columns.size() < matrix.values.size() / 2;  // The processor prefetches those itself.
+    far_reaching = !mostly_runs && far_entries > matrix.values.size() / 8;
+    const Index most_slots = std::ranges::max(slices, {}, &Slice::scattered).scattered;
+    columns.resize(columns.size() + std::max(look_ahead, most_slots * slice_rows), zero_row_);
   }
 
   /// Calls `visit(row, column)` for every entry, tile after tile.

@@ -68,6 +68,24 @@ struct NarrowKernel {
   }
 };
 
+/// Completes a row of interleaved vectors, given the sum over its slots.
+template <class Real, int Lanes>
+[[gnu::always_inline]] inline void finish_row(const StepOperands<Real>& op, Index row, const Pack<Real, Lanes>& sum) {
+  using Numbers = Pack<Real, Lanes>;
+  const Numbers own = op.factor * op.diagonal[row] * Numbers::load(op.current + row * Lanes);
+  (op.gain * sum + (own - Numbers::load(op.next + row * Lanes))).store(op.next + row * Lanes);
+}
+
+template <bool Weighted, Index Lanes, class Real>
+void add_tail(const StepOperands<Real>& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
+  using Numbers = Pack<Real, Lanes>;
+  Numbers sum;
+  for (Index k = 0; k < shape.length; ++k)
+    add_term<Weighted>(sum, value, k, Numbers::load(op.current + column[k] * Lanes));
+  Real* target = op.next + shape.row * Lanes;
+  (Numbers::load(target) + op.gain * sum).store(target);
+}
+
 /// Interleaved vectors: each row is a cache line, and as many rows advance at once as fill eight registers.
 template <class Real, bool Weighted, bool Prefetch>
 struct WideKernel {
@@ -100,21 +118,46 @@ struct WideKernel {
         }
       }
 #pragma GCC unroll 8
-      for (Index i = 0; i < group; ++i) {
-        const Index row = first + offset + i;
-        const Line<Real> own = op.factor * op.diagonal[row] * Line<Real>::load(op.current + row * lanes);
-        (op.gain * sums[i] + (own - Line<Real>::load(op.next + row * lanes))).store(op.next + row * lanes);
-      }
+      for (Index i = 0; i < group; ++i) finish_row(op, first + offset + i, sums[i]);
     }
   }
 
   static void tail(const StepOperands<Real>& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
-    Line<Real> sum;
-    for (Index k = 0; k < shape.length; ++k) {
-      add_term<Weighted>(sum, value, k, Line<Real>::load(op.current + column[k] * lanes));
+    add_tail<Weighted, lanes>(op, shape, column, value);
+  }
+};
+
+/// A broad block, whose step waits for memory. Rows advance one by one, while later ones are prefetched at an even
+/// pace.
+template <class Real, bool Weighted>
+struct BroadKernel {
+  static constexpr Index lanes = Index{broad_lines} * line_length<Real>;
+  using Numbers = Pack<Real, lanes>;
+
+  [[gnu::always_inline]] static void slice(const StepOperands<Real>& op, Index first, SlicedMatrix::Slice shape,
+                                           const Row* columns, const Real* value) {
+    const Row* scattered = columns + shape.runs;
+    const Index slots = shape.scattered;
+    const Index lead = std::clamp<Index>(SlicedMatrix::look_ahead / (slots + 1), 1, slice_rows);
+    for (Index i = 0; i < slice_rows; ++i) {
+      // The row `lead` places on. In the next slice this is a guess, that its shape is the same.
+      const Row* ahead = scattered + (i + lead < slice_rows ? i + lead : i + lead + (slots - 1) * slice_rows);
+      Numbers sum;
+      Index at = i;
+      for (Row slot = 0; slot < shape.runs; ++slot, at += slice_rows) {
+        add_term<Weighted>(sum, value, at, Numbers::load(op.current + (columns[slot] + i) * lanes));
+      }
+      for (Index slot = 0; slot < slots; ++slot, at += slice_rows, ahead += slice_rows) {
+#pragma GCC unroll 4
+        for (Index k = 0; k < lanes; k += line_length<Real>) __builtin_prefetch(op.current + *ahead * lanes + k);
+        add_term<Weighted>(sum, value, at, Numbers::load(op.current + scattered[slot * slice_rows + i] * lanes));
+      }
+      finish_row(op, first + i, sum);
     }
-    Real* target = op.next + shape.row * lanes;
-    (Line<Real>::load(target) + op.gain * sum).store(target);
+  }
+
+  static void tail(const StepOperands<Real>& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
+    add_tail<Weighted, lanes>(op, shape, column, value);
   }
 };
 
@@ -140,16 +183,17 @@ void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const StepOperands<Real
 }
 
 template <class Real, bool Weighted>
-auto choose_step(bool wide, bool far_reaching) {
-  if (!wide) return step_tiles<NarrowKernel<Real, Weighted>, Weighted, Real>;
+auto choose_step(int lanes, bool far_reaching) {
+  if (lanes == 1) return step_tiles<NarrowKernel<Real, Weighted>, Weighted, Real>;
+  if (lanes > line_length<Real>) return step_tiles<BroadKernel<Real, Weighted>, Weighted, Real>;
   return far_reaching ? step_tiles<WideKernel<Real, Weighted, true>, Weighted, Real>
                       : step_tiles<WideKernel<Real, Weighted, false>, Weighted, Real>;
 }
 
 template <class Real>
-void sliced_step(const SlicedMatrix& matrix, Tiles tiles, bool wide, const StepOperands<Real>& operands) {
+void sliced_step(const SlicedMatrix& matrix, Tiles tiles, int lanes, const StepOperands<Real>& operands) {
   const auto choose = matrix.weighted ? choose_step<Real, true> : choose_step<Real, false>;
-  choose(wide, matrix.far_reaching)(matrix, tiles, operands);
+  choose(lanes, matrix.far_reaching)(matrix, tiles, operands);
 }
 
 }  // namespace mcsfb::detail
