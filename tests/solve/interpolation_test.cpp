@@ -1,6 +1,7 @@
 #include "mcsfb/solve/interpolation.hpp"
 
 #include <cmath>
+#include <numbers>
 #include <vector>
 
 #include "mcsfb/graph/generators.hpp"
@@ -64,6 +65,21 @@ TEST_CASE("interpolation solves the paper's equations, as a dense matrix has the
   CHECK_ERROR(interpolate(op, bands), "sampled twice");
   bands[0].probabilities[0] = 0;
   CHECK_ERROR(interpolate(op, bands), "probability");
+}
+
+TEST_CASE("samples as improbable as on a huge graph do not end the solve early", "[solve]") {
+  const double probability = GENERATE(1e-3, 1e-7, 1e-12);
+  const Sparse matrix = laplacian(ring_graph(400));
+  const ChebyshevOperator op(matrix);
+  // Two periods around the ring lie deep inside the band, so every fourth value determines them.
+  const Vector<double> wave = Vector<double>::LinSpaced(400, 0, 4 * std::numbers::pi * 399 / 400).array().sin();
+  BandSamples<> band{.penalty = penalty_filter(op.bounds(), 0, 0.2, 50, Penalty::spline)};
+  for (Index i = 0; i < 400; i += 4) band.vertices.push_back(i);
+  band.probabilities.assign(100, probability);
+  band.values = wave(band.vertices);
+  const auto result = interpolate(op, std::vector{band});
+  CHECK(result.bands[0].converged);
+  CHECK(nmse(result.signal, wave) < 1e-4);
 }
 
 }  // namespace mcsfb::test::interpolation_test

@@ -47,6 +47,10 @@ void require_valid(const BandSamples<Scalar>& band, Index vertices, Index signal
   }
 }
 
+/// The most that κ/ω counts in the norm of the right-hand side. It grows as N, while the residual away from the samples
+/// does not, so with no cap a large graph would meet the tolerance before its gaps were filled.
+inline constexpr double heaviest_in_norm = 1e5;
+
 /// One band of one signal.
 template <class Real>
 struct InterpolationTask {
@@ -81,7 +85,7 @@ std::vector<SolveReport> interpolate_block(const Operator& op, const Polynomials
       const double value = static_cast<double>(task.values[s]) / task.unit;
       solution.row(row)[j] = static_cast<Real>(value);
       stiffness.row(row)[j] = static_cast<Real>(weight);
-      squares += weight * value * weight * value;
+      squares += std::pow(std::min(weight, heaviest_in_norm) * value, 2);
     }
     system.right_hand_norms[j] = std::sqrt(squares);
   }

@@ -18,7 +18,7 @@ enum class Penalty {
 struct InterpolationOptions {
   Penalty penalty = Penalty::spline;
   double kappa = 1;         ///< The weight of the samples against the penalty.
-  double tolerance = 1e-8;  ///< On the relative residual.
+  double tolerance = 1e-8;  ///< On the residual, relative to the right-hand side with κ/ω capped at 1e5.
   int max_iterations = 100;
 
   bool operator==(const InterpolationOptions&) const = default;
