@@ -34,7 +34,7 @@ struct SynthesisOptions {
 struct SolveReport {
   bool converged = true;
   int iterations = 0;
-  double residual = 0;  ///< Relative to the right-hand side.
+  double residual = 0;  ///< Relative to the right-hand side, which interpolation caps as for its `tolerance`.
 };
 
 namespace detail {
