@@ -24,11 +24,11 @@ inline int threads_for([[maybe_unused]] Index work) {
 }
 
 /// One of the threads that `run_team` started.
-struct Teammate {
+struct TeamMember {
   int rank = 0;
   int size = 1;
 
-  void wait_for_all() const {
+  void barrier() const {
     if (size == 1) return;
 #ifdef _OPENMP
 #pragma omp barrier
@@ -36,7 +36,7 @@ struct Teammate {
   }
 };
 
-/// Calls `body(Teammate)` on at most `threads` threads. A body that waits for its teammates must not throw.
+/// Calls `body(TeamMember)` on at most `threads` threads. A body that has a barrier must not throw.
 template <class Body>
 void run_team([[maybe_unused]] int threads, const Body& body) {
 #ifdef _OPENMP
@@ -44,7 +44,7 @@ void run_team([[maybe_unused]] int threads, const Body& body) {
     std::exception_ptr failure;
 #pragma omp parallel num_threads(threads)
     try {
-      body(Teammate{omp_get_thread_num(), omp_get_num_threads()});
+      body(TeamMember{omp_get_thread_num(), omp_get_num_threads()});
     } catch (...) {
 #pragma omp critical(mcsfb_failure)
       failure = std::current_exception();
@@ -53,16 +53,16 @@ void run_team([[maybe_unused]] int threads, const Body& body) {
     return;
   }
 #endif
-  body(Teammate{});
+  body(TeamMember{});
 }
 
 /// Calls `body(i)` for 0 <= i < count, where each call costs about `cost` multiply-adds. An exception reaches the
 /// caller.
 template <class Body>
 void parallel_for(Index count, Index cost, const Body& body) {
-  run_team(threads_for(count * cost), [&](Teammate mate) {
-    const Index end = count * (mate.rank + 1) / mate.size;
-    for (Index i = count * mate.rank / mate.size; i < end; ++i) body(i);
+  run_team(threads_for(count * cost), [&](TeamMember thread) {
+    const Index end = count * (thread.rank + 1) / thread.size;
+    for (Index i = count * thread.rank / thread.size; i < end; ++i) body(i);
   });
 }
 

@@ -10,9 +10,10 @@
 #include <string_view>
 #include <vector>
 
+#include "mcsfb/core/bytes.hpp"
 #include "mcsfb/core/limits.hpp"
-#include "mcsfb/io/bytes.hpp"
 #include "mcsfb/io/numbers.hpp"
+#include "mcsfb/io/source.hpp"
 #include "mcsfb/io/values.hpp"
 
 namespace mcsfb::detail {

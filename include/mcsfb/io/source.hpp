@@ -12,6 +12,7 @@
 #include <system_error>
 #include <vector>
 
+#include "mcsfb/core/bytes.hpp"
 #include "mcsfb/core/error.hpp"
 #include "mcsfb/core/memory.hpp"
 #include "mcsfb/core/types.hpp"
@@ -58,7 +59,6 @@ inline std::string last_system_error() {
   return std::generic_category().message(errno);
 }
 
-inline constexpr std::string_view stored_file_magic = "\x89MCSFB\r\n";
 inline constexpr std::string_view npy_magic = "\x93NUMPY";
 
 inline void refuse_compressed(const Source& source) {

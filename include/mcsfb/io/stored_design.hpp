@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "mcsfb/io/bytes.hpp"
+#include "mcsfb/core/bytes.hpp"
 #include "mcsfb/transform/design.hpp"
 
 namespace mcsfb::detail {

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "mcsfb/io/options.hpp"
+#include "mcsfb/io/source.hpp"
 #include "mcsfb/io/stored_design.hpp"
 #include "mcsfb/io/values.hpp"
 

@@ -93,9 +93,9 @@ void for_independent_groups(const Operator& op, Index vectors, const Body& body)
   }
   const int threads = op.layout().matrix_free() ? 1 : threads_for(op.rows() * (vectors - done) * 16);
   if (const Index apart = (vectors - done) / wide / threads * threads; apart > 0) {
-    run_team(threads, [&](Teammate mate) {
+    run_team(threads, [&](TeamMember thread) {
       Recurrence<Real> recurrence(op, wide);
-      for (Index group = mate.rank; group < apart; group += mate.size) body(recurrence, done + group * wide);
+      for (Index group = thread.rank; group < apart; group += thread.size) body(recurrence, done + group * wide);
     });
     done += apart * wide;
   }

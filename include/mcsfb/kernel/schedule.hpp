@@ -50,15 +50,15 @@ class Schedule {
         work(static_cast<int>(step), Tiles{first, std::min(last, first + 2 * batch_)});
       }
     };
-    run_team(threads_, [&](Teammate mate) {
-      const Index depth = depth_for(mate.size);
-      const Index first = first_tile(mate.rank, mate.size);
-      const Index last = first_tile(mate.rank + 1, mate.size);
+    run_team(threads_, [&](TeamMember thread) {
+      const Index depth = depth_for(thread.size);
+      const Index first = first_tile(thread.rank, thread.size);
+      const Index last = first_tile(thread.rank + 1, thread.size);
       for (Index step = 0; step <= last_step; step += depth) {
-        if (step > 0) mate.wait_for_all();
+        if (step > 0) thread.barrier();
         if (take_turns_) {
           constexpr Index turn = 16;
-          for (Index tile = mate.rank * turn; tile < level_starts_.back(); tile += mate.size * turn) {
+          for (Index tile = thread.rank * turn; tile < level_starts_.back(); tile += thread.size * turn) {
             in_batches(step, tile, std::min(tile + turn, level_starts_.back()));
           }
           continue;
@@ -70,7 +70,7 @@ class Schedule {
         const auto on_level = [&](Index ahead, Index level) {
           in_batches(step + ahead, level_starts_[level], level_starts_[level + 1]);
         };
-        pass(mate, level_at(first), level_at(last), std::min(depth, last_step + 1 - step), on_level);
+        pass(thread, level_at(first), level_at(last), std::min(depth, last_step + 1 - step), on_level);
       }
     });
   }
@@ -100,16 +100,16 @@ class Schedule {
 
   /// Takes the levels from `first` to before `last` through `steps` steps, and then the triangle around `first`.
   template <class OnLevel>
-  void pass(Teammate mate, Index first, Index last, Index steps, const OnLevel& on_level) const {
-    const Index shrink_left = mate.rank > 0 ? 1 : 0;
-    const Index shrink_right = mate.rank + 1 < mate.size ? 1 : 0;
+  void pass(TeamMember thread, Index first, Index last, Index steps, const OnLevel& on_level) const {
+    const Index shrink_left = thread.rank > 0 ? 1 : 0;
+    const Index shrink_right = thread.rank + 1 < thread.size ? 1 : 0;
     for (Index front = first; front < last + steps - 1; ++front) {
       for (Index ahead = 0; ahead < steps; ++ahead) {
         const Index level = front - ahead;
         if (level >= first + shrink_left * ahead && level < last - shrink_right * ahead) on_level(ahead, level);
       }
     }
-    mate.wait_for_all();
+    thread.barrier();
     for (Index ahead = 1; ahead < steps * shrink_left; ++ahead) {
       for (Index level = first - ahead; level < first + ahead; ++level) on_level(ahead, level);
     }

@@ -1,4 +1,4 @@
-// One step of the recurrence on some tiles: next = gain * (off-diagonal product) + factor * diagonal ∘ current - next.
+// Products with a sliced matrix on some tiles: as one step of the recurrence, or plain.
 #pragma once
 
 #include <array>
@@ -9,6 +9,7 @@
 
 namespace mcsfb::detail {
 
+/// next = gain * (off-diagonal product) + factor * diagonal ∘ current - next.
 template <class Real>
 struct StepOperands {
   const Real* current;
@@ -16,6 +17,43 @@ struct StepOperands {
   const Real* diagonal;
   Real gain;
   Real factor;
+
+  template <int Rows>
+  [[gnu::always_inline]] void finish_rows(Index first, const Pack<Real, Rows>& sum) const {
+    using Numbers = Pack<Real, Rows>;
+    const Numbers own = factor * Numbers::load(diagonal + first) * Numbers::load(current + first);
+    (gain * sum + (own - Numbers::load(next + first))).store(next + first);
+  }
+
+  template <int Lanes>
+  [[gnu::always_inline]] void finish_row(Index row, const Pack<Real, Lanes>& sum) const {
+    using Numbers = Pack<Real, Lanes>;
+    const Numbers own = factor * diagonal[row] * Numbers::load(current + row * Lanes);
+    (gain * sum + (own - Numbers::load(next + row * Lanes))).store(next + row * Lanes);
+  }
+
+  [[nodiscard]] Real* target(Index row, Index lanes) const { return next + row * lanes; }
+};
+
+/// product = (off-diagonal product) / `SlicedMatrix::unit`, in a buffer that starts at row `first_row`.
+template <class Real>
+struct ProductOperands {
+  static constexpr Real gain = 1;
+  const Real* current;
+  Real* product;
+  Index first_row;
+
+  template <int Rows>
+  [[gnu::always_inline]] void finish_rows(Index first, const Pack<Real, Rows>& sum) const {
+    sum.store(target(first, 1));
+  }
+
+  template <int Lanes>
+  [[gnu::always_inline]] void finish_row(Index row, const Pack<Real, Lanes>& sum) const {
+    sum.store(target(row, Lanes));
+  }
+
+  [[nodiscard]] Real* target(Index row, Index lanes) const { return product + (row - first_row) * lanes; }
 };
 
 /// sum += weight * term, where an unweighted matrix has no weights to read.
@@ -33,7 +71,8 @@ template <class Real, bool Weighted>
 struct NarrowKernel {
   using Rows = Pack<Real, slice_rows>;
 
-  [[gnu::always_inline]] static void slice(const StepOperands<Real>& op, Index first, SlicedMatrix::Slice shape,
+  template <class Operands>
+  [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
                                            const Row* column, const Real* value) {
     Rows sum;
     const auto add = [&](const Rows& term) {
@@ -51,11 +90,11 @@ struct NarrowKernel {
     }
     for (; runs > 0; --runs) add(Rows::load(op.current + *column++));
     for (Row slot = 0; slot < shape.scattered; ++slot, column += slice_rows) add(Rows::gather(op.current, column));
-    const Rows own = op.factor * Rows::load(op.diagonal + first) * Rows::load(op.current + first);
-    (op.gain * sum + (own - Rows::load(op.next + first))).store(op.next + first);
+    op.finish_rows(first, sum);
   }
 
-  static void tail(const StepOperands<Real>& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
+  template <class Operands>
+  static void tail(const Operands& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
     Rows sums;
     Index k = 0;
     for (; k + slice_rows <= shape.length; k += slice_rows) {
@@ -64,25 +103,17 @@ struct NarrowKernel {
     }
     Real sum = sums.sum();
     for (; k < shape.length; ++k) add_term<Weighted>(sum, value, k, op.current[column[k]]);
-    op.next[shape.row] += op.gain * sum;
+    *op.target(shape.row, 1) += op.gain * sum;
   }
 };
 
-/// Completes a row of interleaved vectors, given the sum over its slots.
-template <class Real, int Lanes>
-[[gnu::always_inline]] inline void finish_row(const StepOperands<Real>& op, Index row, const Pack<Real, Lanes>& sum) {
-  using Numbers = Pack<Real, Lanes>;
-  const Numbers own = op.factor * op.diagonal[row] * Numbers::load(op.current + row * Lanes);
-  (op.gain * sum + (own - Numbers::load(op.next + row * Lanes))).store(op.next + row * Lanes);
-}
-
-template <bool Weighted, Index Lanes, class Real>
-void add_tail(const StepOperands<Real>& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
+template <bool Weighted, Index Lanes, class Real, class Operands>
+void add_tail(const Operands& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
   using Numbers = Pack<Real, Lanes>;
   Numbers sum;
   for (Index k = 0; k < shape.length; ++k)
     add_term<Weighted>(sum, value, k, Numbers::load(op.current + column[k] * Lanes));
-  Real* target = op.next + shape.row * Lanes;
+  Real* target = op.target(shape.row, Lanes);
   (Numbers::load(target) + op.gain * sum).store(target);
 }
 
@@ -92,7 +123,8 @@ struct WideKernel {
   static constexpr Index lanes = line_length<Real>;
   static constexpr Index group = slice_rows / Line<Real>::registers;
 
-  [[gnu::always_inline]] static void slice(const StepOperands<Real>& op, Index first, SlicedMatrix::Slice shape,
+  template <class Operands>
+  [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
                                            const Row* columns, const Real* value) {
     for (Index offset = 0; offset < slice_rows; offset += group) {
       std::array<Line<Real>, group> sums;
@@ -118,11 +150,12 @@ struct WideKernel {
         }
       }
 #pragma GCC unroll 8
-      for (Index i = 0; i < group; ++i) finish_row(op, first + offset + i, sums[i]);
+      for (Index i = 0; i < group; ++i) op.finish_row(first + offset + i, sums[i]);
     }
   }
 
-  static void tail(const StepOperands<Real>& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
+  template <class Operands>
+  static void tail(const Operands& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
     add_tail<Weighted, lanes>(op, shape, column, value);
   }
 };
@@ -134,7 +167,8 @@ struct BroadKernel {
   static constexpr Index lanes = Index{broad_lines} * line_length<Real>;
   using Numbers = Pack<Real, lanes>;
 
-  [[gnu::always_inline]] static void slice(const StepOperands<Real>& op, Index first, SlicedMatrix::Slice shape,
+  template <class Operands>
+  [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
                                            const Row* columns, const Real* value) {
     const Row* scattered = columns + shape.runs;
     const Index slots = shape.scattered;
@@ -152,18 +186,19 @@ struct BroadKernel {
         for (Index k = 0; k < lanes; k += line_length<Real>) __builtin_prefetch(op.current + *ahead * lanes + k);
         add_term<Weighted>(sum, value, at, Numbers::load(op.current + scattered[slot * slice_rows + i] * lanes));
       }
-      finish_row(op, first + i, sum);
+      op.finish_row(first + i, sum);
     }
   }
 
-  static void tail(const StepOperands<Real>& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
+  template <class Operands>
+  static void tail(const Operands& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
     add_tail<Weighted, lanes>(op, shape, column, value);
   }
 };
 
 /// `operands` comes by value, so that the compiler knows that no store changes it.
-template <class Kernel, bool Weighted, class Real>
-void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const StepOperands<Real> operands) {
+template <class Kernel, bool Weighted, class Real, class Operands>
+void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const Operands operands) {
   const Row* column = matrix.columns.data() + matrix.tile_starts[tiles.first].column;
   const Real* value = matrix.values.data<Real>() + matrix.tile_starts[tiles.first].value;
   const SlicedMatrix::Slice* slices = matrix.slices.data();
@@ -175,24 +210,24 @@ void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const StepOperands<Real
       if constexpr (Weighted) value += Index{slice.runs + slice.scattered} * slice_rows;
     }
     for (auto t = matrix.tile_starts[tile].tail; t < matrix.tile_starts[tile + 1].tail; ++t) {
-      Kernel::tail(StepOperands<Real>(operands), matrix.tails[t], column, value);
+      Kernel::tail(Operands(operands), matrix.tails[t], column, value);
       column += matrix.tails[t].length;
       if constexpr (Weighted) value += matrix.tails[t].length;
     }
   }
 }
 
-template <class Real, bool Weighted>
+template <class Real, bool Weighted, class Operands>
 auto choose_step(int lanes, bool far_reaching) {
-  if (lanes == 1) return step_tiles<NarrowKernel<Real, Weighted>, Weighted, Real>;
-  if (lanes > line_length<Real>) return step_tiles<BroadKernel<Real, Weighted>, Weighted, Real>;
-  return far_reaching ? step_tiles<WideKernel<Real, Weighted, true>, Weighted, Real>
-                      : step_tiles<WideKernel<Real, Weighted, false>, Weighted, Real>;
+  if (lanes == 1) return step_tiles<NarrowKernel<Real, Weighted>, Weighted, Real, Operands>;
+  if (lanes > line_length<Real>) return step_tiles<BroadKernel<Real, Weighted>, Weighted, Real, Operands>;
+  return far_reaching ? step_tiles<WideKernel<Real, Weighted, true>, Weighted, Real, Operands>
+                      : step_tiles<WideKernel<Real, Weighted, false>, Weighted, Real, Operands>;
 }
 
-template <class Real>
-void sliced_step(const SlicedMatrix& matrix, Tiles tiles, int lanes, const StepOperands<Real>& operands) {
-  const auto choose = matrix.weighted ? choose_step<Real, true> : choose_step<Real, false>;
+template <class Real, class Operands = StepOperands<Real>>
+void sliced_step(const SlicedMatrix& matrix, Tiles tiles, int lanes, const Operands& operands) {
+  const auto choose = matrix.weighted ? choose_step<Real, true, Operands> : choose_step<Real, false, Operands>;
   choose(lanes, matrix.far_reaching)(matrix, tiles, operands);
 }
 
