@@ -8,7 +8,7 @@
 #include <string>
 
 #include "mcsfb/io/options.hpp"
-#include "mcsfb/io/source.hpp"
+#include "mcsfb/io/text/source.hpp"
 
 namespace mcsfb::fuzz {
 

@@ -2,7 +2,7 @@
 #include <complex>
 
 #include "fuzzing.hpp"
-#include "mcsfb/io/graph_parser.hpp"
+#include "mcsfb/io/graph/graph_parser.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace mcsfb;

@@ -1,6 +1,6 @@
 // Coefficient and design files: each input as it stands, and again in a sound frame, to get past the checksum.
 #include "fuzzing.hpp"
-#include "mcsfb/io/stored_file.hpp"
+#include "mcsfb/io/stored/stored_file.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace mcsfb;

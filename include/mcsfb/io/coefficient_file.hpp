@@ -6,7 +6,7 @@
 #include <type_traits>
 
 #include "mcsfb/io/output.hpp"
-#include "mcsfb/io/stored_file.hpp"
+#include "mcsfb/io/stored/stored_file.hpp"
 #include "mcsfb/transform/coefficients.hpp"
 
 namespace mcsfb {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "mcsfb/core/checks.hpp"
-#include "mcsfb/io/graph_parser.hpp"
+#include "mcsfb/io/graph/graph_parser.hpp"
 #include "mcsfb/io/output.hpp"
 
 namespace mcsfb {

@@ -15,7 +15,7 @@
 #include <unistd.h>
 #endif
 
-#include "mcsfb/io/source.hpp"
+#include "mcsfb/io/text/source.hpp"
 
 namespace mcsfb {
 namespace detail {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "mcsfb/io/output.hpp"
-#include "mcsfb/io/signal_parser.hpp"
+#include "mcsfb/io/signal/signal_parser.hpp"
 
 namespace mcsfb {
 

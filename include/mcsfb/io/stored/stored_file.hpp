@@ -8,9 +8,9 @@
 #include <string_view>
 
 #include "mcsfb/io/options.hpp"
-#include "mcsfb/io/source.hpp"
-#include "mcsfb/io/stored_design.hpp"
-#include "mcsfb/io/values.hpp"
+#include "mcsfb/io/stored/stored_design.hpp"
+#include "mcsfb/io/text/source.hpp"
+#include "mcsfb/io/text/values.hpp"
 
 namespace mcsfb::detail {
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/io/rows.hpp"
+#include "mcsfb/io/text/rows.hpp"
 
 namespace mcsfb::detail {
 

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/io/signal_columns.hpp"
-#include "mcsfb/io/values.hpp"
+#include "mcsfb/io/signal/signal_columns.hpp"
+#include "mcsfb/io/text/values.hpp"
 
 namespace mcsfb::detail {
 

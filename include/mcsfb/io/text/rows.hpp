@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/io/numbers.hpp"
+#include "mcsfb/io/text/numbers.hpp"
 
 namespace mcsfb::detail {
 

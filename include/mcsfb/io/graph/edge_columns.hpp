@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "mcsfb/io/table.hpp"
+#include "mcsfb/io/text/table.hpp"
 
 namespace mcsfb::detail {
 

@@ -7,9 +7,9 @@
 #include <unordered_map>
 #include <vector>
 
-#include "mcsfb/io/csv_names.hpp"
-#include "mcsfb/io/numbers.hpp"
 #include "mcsfb/io/options.hpp"
+#include "mcsfb/io/text/csv_names.hpp"
+#include "mcsfb/io/text/numbers.hpp"
 
 namespace mcsfb::detail {
 

@@ -8,8 +8,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "mcsfb/io/edge_columns.hpp"
-#include "mcsfb/io/entries.hpp"
+#include "mcsfb/io/graph/edge_columns.hpp"
+#include "mcsfb/io/graph/entries.hpp"
 
 namespace mcsfb::detail {
 

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "mcsfb/io/entries.hpp"
-#include "mcsfb/io/numbers.hpp"
+#include "mcsfb/io/graph/entries.hpp"
+#include "mcsfb/io/text/numbers.hpp"
 
 namespace mcsfb::detail {
 

@@ -12,9 +12,9 @@
 
 #include "mcsfb/core/bytes.hpp"
 #include "mcsfb/core/limits.hpp"
-#include "mcsfb/io/numbers.hpp"
-#include "mcsfb/io/source.hpp"
-#include "mcsfb/io/values.hpp"
+#include "mcsfb/io/text/numbers.hpp"
+#include "mcsfb/io/text/source.hpp"
+#include "mcsfb/io/text/values.hpp"
 
 namespace mcsfb::detail {
 

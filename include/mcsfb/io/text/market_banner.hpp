@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "mcsfb/io/separator.hpp"
+#include "mcsfb/io/text/separator.hpp"
 
 namespace mcsfb::detail {
 

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/io/axis_columns.hpp"
-#include "mcsfb/io/grid.hpp"
+#include "mcsfb/io/signal/axis_columns.hpp"
+#include "mcsfb/io/signal/grid.hpp"
 
 namespace mcsfb::detail {
 

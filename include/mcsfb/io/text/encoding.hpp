@@ -13,7 +13,7 @@
 #include <iconv.h>
 #endif
 
-#include "mcsfb/io/source.hpp"
+#include "mcsfb/io/text/source.hpp"
 
 namespace mcsfb::detail {
 

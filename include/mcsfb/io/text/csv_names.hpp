@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "mcsfb/io/words.hpp"
+#include "mcsfb/io/text/words.hpp"
 
 namespace mcsfb::detail {
 

@@ -7,9 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/io/csv_names.hpp"
 #include "mcsfb/io/options.hpp"
-#include "mcsfb/io/table_shape.hpp"
+#include "mcsfb/io/text/csv_names.hpp"
+#include "mcsfb/io/text/table_shape.hpp"
 
 namespace mcsfb::detail {
 

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "mcsfb/core/checks.hpp"
-#include "mcsfb/io/edge_list.hpp"
-#include "mcsfb/io/matrix_market.hpp"
-#include "mcsfb/io/pairing.hpp"
+#include "mcsfb/io/graph/edge_list.hpp"
+#include "mcsfb/io/graph/matrix_market.hpp"
+#include "mcsfb/io/graph/pairing.hpp"
 
 namespace mcsfb::detail {
 

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <utility>
 
-#include "mcsfb/io/entries.hpp"
-#include "mcsfb/io/market_banner.hpp"
+#include "mcsfb/io/graph/entries.hpp"
+#include "mcsfb/io/text/market_banner.hpp"
 
 namespace mcsfb::detail {
 

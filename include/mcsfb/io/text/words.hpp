@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "mcsfb/io/encoding.hpp"
+#include "mcsfb/io/text/encoding.hpp"
 
 namespace mcsfb::detail {
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/io/separator.hpp"
+#include "mcsfb/io/text/separator.hpp"
 
 namespace mcsfb::detail {
 

@@ -6,9 +6,9 @@
 #include <string>
 
 #include "mcsfb/core/checks.hpp"
-#include "mcsfb/io/matrix_market.hpp"
-#include "mcsfb/io/npy.hpp"
-#include "mcsfb/io/signal_table.hpp"
+#include "mcsfb/io/graph/matrix_market.hpp"
+#include "mcsfb/io/signal/npy.hpp"
+#include "mcsfb/io/signal/signal_table.hpp"
 
 namespace mcsfb::detail {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "mcsfb/io/options.hpp"
-#include "mcsfb/io/source.hpp"
-#include "mcsfb/io/values.hpp"
+#include "mcsfb/io/text/source.hpp"
+#include "mcsfb/io/text/values.hpp"
 
 namespace mcsfb::detail {
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/io/grid.hpp"
+#include "mcsfb/io/signal/grid.hpp"
 
 namespace mcsfb::detail {
 

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/io/table.hpp"
-#include "mcsfb/io/vertex_keys.hpp"
+#include "mcsfb/io/signal/vertex_keys.hpp"
+#include "mcsfb/io/text/table.hpp"
 
 namespace mcsfb::detail {
 
