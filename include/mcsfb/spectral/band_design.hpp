@@ -10,9 +10,10 @@
 
 namespace mcsfb {
 
+/// The settings of `design_bands`.
 struct BandOptions {
-  int bands = 5;
-  BandLayout layout = BandLayout::spectrum_logarithmic;
+  int bands = 5;                                         ///< M, the number of bands.
+  BandLayout layout = BandLayout::spectrum_logarithmic;  ///< How the bands share the spectrum.
   bool adjust_ends = true;  ///< Moves each end to where the eigenvalues are sparsest nearby.
   /// The M - 1 ends between the bands. If given, they stand as they are and the other options are not used.
   std::vector<double> inner_ends{};
@@ -35,13 +36,14 @@ inline void require_valid(const BandOptions& options) {
 /// The τ within `radius` of `end` that minimizes P(τ + Δ) - P(τ - Δ), and the nearest such. The paper's Δ = 0.1 belongs
 /// to spectra about 10 wide, so here it is a hundredth of the width.
 inline double sparsest_point(const SpectralDensity& density, double end, double radius) {
-  constexpr int steps = 100;
+  constexpr int steps = 100;           // Candidates on each side, closer together than P resolves.
+  constexpr double least_gain = 1e-9;  // Rounding must not move an end where the density is flat.
   const double delta = density.bounds().width() / 100;
-  const auto crowding = [&](double tau) { return density.cumulative(tau + delta) - density.cumulative(tau - delta); };
+  const auto share_near = [&](double tau) { return density.cumulative(tau + delta) - density.cumulative(tau - delta); };
   double best = end;
   for (int step = 1; step < steps; ++step) {
     for (const double tau : {end - radius * step / steps, end + radius * step / steps}) {
-      if (crowding(tau) < crowding(best) - 1e-9) best = tau;
+      if (share_near(tau) < share_near(best) - least_gain) best = tau;
     }
   }
   return best;
@@ -49,7 +51,8 @@ inline double sparsest_point(const SpectralDensity& density, double end, double 
 
 }  // namespace detail
 
-/// The M + 1 band ends, from the lower bound of the spectrum to the upper.
+/// The M + 1 band ends, from the lower bound of the spectrum to the upper. Throws `Error` for a number of bands out of
+/// range, or for `inner_ends` that do not increase inside the bounds.
 inline std::vector<double> design_bands(const SpectralDensity& density, const BandOptions& options = {}) {
   detail::require_valid(options);
   const SpectrumBounds bounds = density.bounds();

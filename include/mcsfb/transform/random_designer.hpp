@@ -2,77 +2,51 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <vector>
 
 #include "mcsfb/sampling/random_sampling.hpp"
-#include "mcsfb/spectral/band_design.hpp"
-#include "mcsfb/transform/fast_options.hpp"
 #include "mcsfb/transform/polynomial_bank.hpp"
+#include "mcsfb/transform/sampling_plan.hpp"
 
 namespace mcsfb::detail {
-
-inline const FastOptions& checked(const FastOptions& options) {
-  require_valid(band_options_of(options));
-  require_in_range("order", options.order, 1, limits::order);
-  require_in_range("probes", options.probes, 1, limits::probes);
-  require_valid(options.interpolation);
-  return options;
-}
 
 class RandomDesigner {
  public:
   RandomDesigner(const Operator& op, const FastOptions& options)
-      : walk_(op.layout().walk), adapt_weights_(options.adapt_weights), adapt_counts_(options.adapt_counts) {
-    const SpectralDensity density = estimate_density(
-        op, {.order = options.order, .probes = options.probes, .seed = options.seed, .progress = options.progress});
-    base_ =
-        start_design(op, Method::random, design_bands(density, band_options_of(options)), options.order, options.seed);
-    base_.damping = options.damping;
-    base_.mean_removed = options.remove_mean;
-    base_.interpolation = options.interpolation;
-    const Index mean = options.remove_mean ? 1 : 0;
-    require_in_range("samples", options.samples.value_or(op.vertices()), 1, op.vertices() * base_.bands() + mean);
-    samples_ = options.samples.value_or(op.vertices()) - mean;
-    counts_.resize(base_.bands());
-    for (int m = 0; m < base_.bands(); ++m) counts_[m] = density.count(base_.band_ends[m], base_.band_ends[m + 1]);
-    weights_ = options.uniform_sampling
-                   ? Matrix<double>::Ones(op.vertices(), base_.bands())
-                   : sampling_weights(op, polynomials_of(op, base_), {options.probes, options.seed, options.progress});
-  }
+      : walk_(op.layout().walk),
+        plan_(estimate_density(op, density_options_of(options)), op.vertices(), op.layout().fingerprint, options),
+        weights_(options.uniform_sampling ? Matrix<double>::Ones(op.vertices(), plan_.design().bands())
+                                          : sampling_weights(op, polynomials_of(op, plan_.design()),
+                                                             {options.probes, options.seed, options.progress})) {}
 
-  [[nodiscard]] bool adapts() const { return adapt_weights_ || adapt_counts_; }
+  [[nodiscard]] bool adapts() const { return plan_.adapts(); }
 
-  [[nodiscard]] std::shared_ptr<const Design> draw() const { return draw(Method::random, weights_, counts_); }
+  [[nodiscard]] std::shared_ptr<const Design> draw() const { return draw(Method::random, weights_, plan_.sizes()); }
 
   /// `strength(i, m)` is |h_m(A) f|(i), for f scaled to a root mean square of 1 so that its units do not matter.
   [[nodiscard]] std::shared_ptr<const Design> draw(const Matrix<double>& strength) const {
     Matrix<double> weights = weights_;
-    Vector<double> counts = counts_;
-    for (Index m = 0; m < counts.size(); ++m) {
-      if (adapt_counts_) counts[m] *= std::log1p(strength.col(m).norm());
-      if (adapt_weights_ && strength.col(m).maxCoeff() > 0) weights.col(m).array() *= strength.col(m).array().log1p();
+    Vector<double> norms(weights.cols());
+    for (Index m = 0; m < weights.cols(); ++m) {
+      norms[m] = strength.col(m).norm();
+      plan_.adapt(weights.col(m), strength.col(m), strength.col(m).maxCoeff() == 0);
     }
-    return draw(Method::adapted, weights, counts.sum() > 0 ? counts : counts_);
+    return draw(Method::adapted, weights, plan_.sizes(norms));
   }
 
  private:
   [[nodiscard]] std::shared_ptr<const Design> draw(Method method, const Matrix<double>& weights,
-                                                   const Vector<double>& counts) const {
-    auto design = std::make_shared<Design>(base_);
+                                                   const std::vector<Index>& sizes) const {
+    auto design = std::make_shared<Design>(plan_.design());
     design->method = method;
-    design->probabilities.resize(design->sets.size());
-    const std::vector<Index> sizes = share_samples(counts, samples_, base_.vertices);
-    // Interpolation divides by the probability, and a band may need more vertices than have any weight.
-    const double least = 1e-4 / static_cast<double>(base_.vertices);
-    for (int m = 0; m < base_.bands(); ++m) {
-      design->sets[m] = draw_set(weights.col(m), sizes[m], Random(base_.seed).fork(-1 - m).bits());
+    for (int m = 0; m < design->bands(); ++m) {
+      design->sets[m] = draw_set(weights.col(m), sizes[m], plan_.seed(m));
       const double total = weights.col(m).sum();
       design->probabilities[m].reserve(sizes[m]);
       for (const Index vertex : design->sets[m]) {
-        design->probabilities[m].push_back(std::max(least, total > 0 ? weights(vertex, m) / total : 0));
+        design->probabilities[m].push_back(plan_.probability(weights(vertex, m), total));
       }
     }
     return design;
@@ -89,11 +63,7 @@ class RandomDesigner {
   }
 
   std::vector<Row> walk_;
-  bool adapt_weights_;
-  bool adapt_counts_;
-  Design base_;
-  Index samples_ = 0;
-  Vector<double> counts_;
+  SamplingPlan plan_;
   Matrix<double> weights_;
 };
 
