@@ -131,7 +131,7 @@ Inpainted<Scalar> fill_missing(const RowMajorSparse<Scalar>& laplacian, Matrix<S
   const auto energy = [&](double lambda) {
     return lambda * std::pow(lambda + options.tension, options.smoothness - 1);
   };
-  const Polynomials penalty = expand(op, {energy}, {.order = options.smoothness});
+  const Polynomials penalty = polynomials_of(op, expand(op.bounds(), {energy}, {.order = options.smoothness}));
   roots /= roots.maxCoeff();
   const auto units = normalize_columns(signals);
   signals.array().colwise() *= roots.template cast<Scalar>().array();

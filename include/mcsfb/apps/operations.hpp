@@ -57,10 +57,12 @@ Operator kernel_for(const Op& op) {
 }
 
 /// The margin of estimated bounds can reach below a Laplacian's zero, where √λ is not defined and exp(-tλ) is huge.
-inline Operator without_negative_margin(const Operator& op) {
+/// `Op` is the serial operator or the distributed one.
+template <class Op>
+Op without_negative_margin(const Op& op) {
   const double overhang = -op.bounds().lower / op.bounds().width();
   if (overhang < 1e-14 || overhang > 0.05) return op;
-  Operator tight = op.with_bounds({0, op.bounds().upper});
+  Op tight = op.with_bounds({0, op.bounds().upper});
   return bounds_hold(tight, tested_order) ? tight : op;
 }
 
@@ -89,17 +91,17 @@ inline ChebyshevFilter accurate_filter(SpectrumBounds bounds, const SpectralFunc
        ": raise it or give an order, with damping if the function has a jump");
 }
 
-inline Polynomials expand(const Operator& op, const std::vector<SpectralFunction>& functions,
-                          const FunctionOptions& options) {
+inline std::vector<ChebyshevFilter> expand(SpectrumBounds bounds, const std::vector<SpectralFunction>& functions,
+                                           const FunctionOptions& options) {
   require_positive("tolerance", options.tolerance);
   require(options.order || !options.damping, "damping needs an order");
   std::vector<ChebyshevFilter> filters;
   filters.reserve(functions.size());
   for (const SpectralFunction& function : functions) {
-    filters.push_back(options.order ? approximate_filter(op.bounds(), function, *options.order, options.damping)
-                                    : accurate_filter(op.bounds(), function, options.tolerance));
+    filters.push_back(options.order ? approximate_filter(bounds, function, *options.order, options.damping)
+                                    : accurate_filter(bounds, function, options.tolerance));
   }
-  return polynomials_of(op, filters);
+  return filters;
 }
 
 /// Fills in `band_ends` and `counts`, and returns the bands' filters.
@@ -124,7 +126,8 @@ std::vector<Matrix<typename Op::Scalar>> apply_functions(const Op& op, const std
                                                          const Signals<typename Op::Scalar>& signals,
                                                          const FunctionOptions& options = {}) {
   const detail::Operator kernel = detail::without_negative_margin(detail::kernel_for(op));
-  return detail::filter_signals<typename Op::Scalar>(kernel, detail::expand(kernel, functions, options), signals);
+  const auto filters = detail::expand(kernel.bounds(), functions, options);
+  return detail::filter_signals<typename Op::Scalar>(kernel, detail::polynomials_of(kernel, filters), signals);
 }
 
 template <detail::Filterable Op>

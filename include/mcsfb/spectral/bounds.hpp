@@ -42,7 +42,9 @@ inline bool bounds_hold(const Operator& op, int order) {
   return true;
 }
 
-inline void require_bounds_hold(const Operator& op, int order) {
+/// `Op`, here and below, is the serial operator or the distributed one, each with its own `bounds_hold`.
+template <class Op>
+void require_bounds_hold(const Op& op, int order) {
   require(bounds_hold(op, order), "the spectrum bounds [", op.bounds().lower, ", ", op.bounds().upper,
           "] are too narrow: the operator has an eigenvalue outside them");
 }
@@ -93,7 +95,22 @@ inline SpectrumBounds widened(SpectrumBounds bounds) {
   return bounds;
 }
 
-/// The Ritz values with a margin of 1%, or more if the test asks for it, and never beyond Gershgorin's interval.
+/// `inner` with a margin of 1%, or more if the test asks for it, but within the bounds of `rough` if those are proven.
+template <class Op>
+Op with_margin(const Op& rough, SpectrumBounds inner, bool rough_is_proven) {
+  for (int attempt = 0; attempt < 8; ++attempt) {
+    const double margin = std::ldexp(0.01, 2 * attempt) * inner.width();
+    SpectrumBounds bounds{inner.lower - margin, inner.upper + margin};
+    if (rough_is_proven) {
+      bounds = {std::max(bounds.lower, rough.bounds().lower), std::min(bounds.upper, rough.bounds().upper)};
+    }
+    Op op = rough.with_bounds(bounds);
+    if (bounds_hold(op, tested_order)) return op;
+  }
+  fail("no spectrum bounds were found: the operator does not act as a fixed Hermitian matrix");
+}
+
+/// The Ritz values with a margin, and never beyond Gershgorin's interval.
 template <class Product = LanczosProduct>
 Operator with_estimated_bounds(const std::shared_ptr<const Layout>& layout) {
   const Operator rough(layout, widened(layout->rough_bounds));
@@ -101,17 +118,7 @@ Operator with_estimated_bounds(const std::shared_ptr<const Layout>& layout) {
   const auto has_width = [&] { return ritz && ritz->width() > 1e-6 * rough.bounds().width(); };
   // Lanczos resolves a fixed share of its interval, so a loose interval calls for a second look.
   if (has_width() && ritz->width() < rough.bounds().width() / 3) ritz = ritz_bounds<Product>(rough.with_bounds(*ritz));
-  const SpectrumBounds inner = has_width() ? *ritz : rough.bounds();
-  for (int attempt = 0; attempt < 8; ++attempt) {
-    const double margin = std::ldexp(0.01, 2 * attempt) * inner.width();
-    SpectrumBounds bounds{inner.lower - margin, inner.upper + margin};
-    if (!layout->matrix_free()) {
-      bounds = {std::max(bounds.lower, rough.bounds().lower), std::min(bounds.upper, rough.bounds().upper)};
-    }
-    Operator op = rough.with_bounds(bounds);
-    if (bounds_hold(op, tested_order)) return op;
-  }
-  fail("no spectrum bounds were found: the operator does not act as a fixed Hermitian matrix");
+  return with_margin(rough, has_width() ? *ritz : rough.bounds(), !layout->matrix_free());
 }
 
 inline Operator with_given_bounds(std::shared_ptr<const Layout> layout, SpectrumBounds bounds) {
@@ -127,7 +134,8 @@ Operator prepare(const Op& op, const std::optional<SpectrumBounds>& bounds) {
 }
 
 /// Polynomials of this order are safe on `op`.
-inline void require_order(const Operator& op, int order) {
+template <class Op>
+void require_order(const Op& op, int order) {
   require_in_range("order", order, 1, limits::order);
   if (order > tested_order) require_bounds_hold(op, order);
 }

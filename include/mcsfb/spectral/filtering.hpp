@@ -14,19 +14,26 @@
 namespace mcsfb {
 namespace detail {
 
-/// The filters' coefficients side by side, once they are known to suit `op`.
-inline Polynomials polynomials_of(const Operator& op, const std::vector<ChebyshevFilter>& filters) {
+/// The filters' coefficients side by side, once they are known to be made for `bounds`.
+inline Polynomials polynomials_of(SpectrumBounds bounds, const std::vector<ChebyshevFilter>& filters) {
   require_in_range("the number of filters", std::ssize(filters), 1, limits::bands);
   int order = 1;
   for (const ChebyshevFilter& filter : filters) {
-    require(filter.bounds == op.bounds(), "a filter was made for the bounds [", filter.bounds.lower, ", ",
-            filter.bounds.upper, "], but the operator's are [", op.bounds().lower, ", ", op.bounds().upper, "]");
+    require(filter.bounds == bounds, "a filter was made for the bounds [", filter.bounds.lower, ", ",
+            filter.bounds.upper, "], but the operator's are [", bounds.lower, ", ", bounds.upper, "]");
     require(std::ranges::all_of(filter.coefficients, is_finite<double>), "a filter has a NaN or infinite coefficient");
     order = std::max(order, filter.order());
   }
-  require_order(op, order);
+  require_in_range("order", order, 1, limits::order);
   Polynomials table = Polynomials::Zero(order + 1, std::ssize(filters));
   for (Index m = 0; m < table.cols(); ++m) std::ranges::copy(filters[m].coefficients, table.col(m).data());
+  return table;
+}
+
+/// Also tests the bounds of `op` at the filters' order.
+inline Polynomials polynomials_of(const Operator& op, const std::vector<ChebyshevFilter>& filters) {
+  Polynomials table = polynomials_of(op.bounds(), filters);
+  require_order(op, order_of(table));
   return table;
 }
 
