@@ -9,6 +9,7 @@
 
 #include "mcsfb/core/error.hpp"
 #include "mcsfb/core/limits.hpp"
+#include "mcsfb/core/row_scaling.hpp"
 #include "mcsfb/core/threads.hpp"
 #include "mcsfb/core/types.hpp"
 
@@ -99,8 +100,9 @@ RowMajorSparse<Scalar> hermitian_part(RowMajorSparse<Scalar> matrix, std::string
       const Scalar mirrored = matrix.coeff(j, i);
       const Real gap = std::abs(entry.value() - Eigen::numext::conj(mirrored));
       if (gap > 64 * std::numeric_limits<Real>::epsilon() * std::min(largest[i], largest[j])) {
+        const bool row_scaled = matrix.coeff(i, i) != Scalar(0) && is_row_scaled_hermitian(matrix);
         fail(name, is_complex<Scalar> ? " is not Hermitian" : " is not symmetric", ": entry (", i, ", ", j, ") is ",
-             entry.value(), ", but entry (", j, ", ", i, ") is ", mirrored);
+             entry.value(), ", but entry (", j, ", ", i, ") is ", mirrored, row_scaled ? row_scaling_advice : "");
       }
       exactly_hermitian = exactly_hermitian && gap == 0;
     }

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "mcsfb/core/row_scaling.hpp"
 #include "mcsfb/io/graph/entries.hpp"
 #include "mcsfb/io/text/numbers.hpp"
 
@@ -166,14 +167,26 @@ class EntryPairing {
     }
   }
 
+  [[nodiscard]] bool is_row_scaled() const {
+    std::vector<Eigen::Triplet<std::complex<double>>> triplets;
+    triplets.reserve(entries_->places.size());
+    for (std::size_t entry = 0; entry < entries_->places.size(); ++entry) {
+      triplets.emplace_back(entries_->places[entry].row, entries_->places[entry].column, entries_->values[entry]);
+    }
+    Eigen::SparseMatrix<std::complex<double>> matrix(entries_->vertices.count, entries_->vertices.count);
+    matrix.setFromTriplets(triplets.begin(), triplets.end());
+    return is_row_scaled_hermitian(matrix);
+  }
+
   [[noreturn]] void refuse_directed(int entry, int mirror) const {
     const std::string other = mirror < 0
                                   ? "the reverse is not listed"
                                   : concatenate("on line ", line(mirror), " ", describe_entry(*entries_, mirror));
-    source_->fail_at(line(entry),
-                     options_->is_operator ? "the matrix is not Hermitian: " : "the graph is directed, not symmetric: ",
-                     describe_entry(*entries_, entry), ", but ", other,
-                     "; to join the two directions, set symmetrize (--symmetrize)");
+    source_->fail_at(
+        line(entry), options_->is_operator ? "the matrix is not Hermitian: " : "the graph is directed, not symmetric: ",
+        describe_entry(*entries_, entry), ", but ", other,
+        options_->is_operator && is_row_scaled() ? row_scaling_advice
+                                                 : "; to join the two directions, set symmetrize (--symmetrize)");
   }
 
   [[nodiscard]] Index line(int entry) const { return entries_->places[entry].line; }
