@@ -16,4 +16,7 @@ if(TARGET mcsfb-cli)
   # Optional, so that the headers can be installed without compiling anything.
   install(TARGETS mcsfb-cli RUNTIME COMPONENT programs OPTIONAL)
   install(PROGRAMS examples/plot.py TYPE BIN RENAME mcsfb-plot COMPONENT programs)
+  # The script looks for its drawing functions here.
+  cmake_path(SET mcsfb_drawing_dir NORMALIZE "${CMAKE_INSTALL_BINDIR}/../share/mcsfb")
+  install(FILES examples/python/mcsfb/plot.py DESTINATION "${mcsfb_drawing_dir}" COMPONENT programs)
 endif()

@@ -4,26 +4,41 @@
 from __future__ import annotations
 
 import argparse
+import importlib.util
 import math
 import sys
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Callable
 
 try:
     import numpy as np
-    from matplotlib import colormaps
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 except ImportError as missing:
     sys.exit(f"{missing}: this needs matplotlib (on Debian, python3-matplotlib and /usr/bin/python3)")
 
 Array = np.ndarray[Any, Any]
 Table = dict[str, Array]
-Panel = Callable[[Axes], None]
+Row = list[Callable[..., Any]]  # Each member draws one panel on the `axes` that it is given.
 
 MOST_COLUMNS = 6
-NO_VALUE = "0.85"
+
+
+def load_drawing_functions() -> ModuleType:
+    """From the source tree or the installation. Importing them from the package would need its compiled module."""
+    here = Path(__file__).resolve().parent
+    sys.dont_write_bytecode = True
+    for path in (here / "python/mcsfb/plot.py", here.parent / "share/mcsfb/plot.py"):
+        spec = importlib.util.spec_from_file_location("mcsfb_plot", path)
+        if path.exists() and spec and spec.loader:
+            module = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            return module
+    sys.exit(f"this needs python/mcsfb/plot.py or ../share/mcsfb/plot.py, from {here}")
+
+
+plot = load_drawing_functions()
 
 
 def read_tables(folder: Path) -> dict[str, Table]:
@@ -36,149 +51,86 @@ def read_tables(folder: Path) -> dict[str, Table]:
     return tables
 
 
-def colour(band: int) -> str:
-    return f"C{band % 10}"
+def coordinates_of(vertices: Table) -> Array | None:
+    axes = [vertices[name] for name in "xyz" if name in vertices]
+    return np.column_stack(axes) if axes else None
 
 
-class Layout:
-    """Where the vertices are drawn: at their coordinates, or else along an axis in their order."""
-
-    def __init__(self, vertices: Table) -> None:
-        self.size = len(next(iter(vertices.values())))
-        self.is_plane = "y" in vertices
-        self.x = vertices.get("x", np.arange(self.size))
-        self.y = vertices.get("y", np.zeros(self.size))
-        self.depth = vertices.get("z", np.zeros(self.size))
-        self.label = "x" if "x" in vertices else "vertex"
-        self.marker_area = float(np.clip(22000 / self.size, 0.3, 60))
-
-    def scatter(self, axes: Axes, chosen: Array, scale: float = 1, **style: Any) -> Any:
-        axes.set_aspect("equal")
-        axes.set_axis_off()
-        return axes.scatter(self.x[chosen], self.y[chosen], s=scale * self.marker_area, linewidths=0,
-                            rasterized=True, **style)
-
-    def draw_values(self, title: str, values: Array, limits: tuple[float, float] | None, axes: Axes) -> None:
-        """Without limits the colours diverge from zero, and large values are drawn last."""
-        axes.set_title(title)
-        if not self.is_plane:
-            axes.plot(self.x, values, ".", markersize=2)
-            axes.set_xlabel(self.label)
-            return
-        peak = float(np.nanmax(np.abs(values))) or 1.0
-        lower, upper = limits or (-peak, peak)
-        order = np.argsort(self.depth if limits else np.abs(values), kind="stable")
-        colours = colormaps["viridis" if limits else "coolwarm"].with_extremes(bad=NO_VALUE)
-        points = self.scatter(axes, order, c=values[order], cmap=colours, vmin=lower, vmax=upper, plotnonfinite=True)
-        axes.figure.colorbar(points, ax=axes, shrink=0.7, pad=0.01)
-
-    def draw_atom(self, band: int, values: Array, axes: Axes) -> None:
-        """An atom is local, so this zooms in on the vertices where it is above a thousandth of its peak."""
-        self.draw_values(f"an atom of band {band}", values, None, axes)
-        if not self.is_plane:
-            return
-        peak = np.argmax(np.abs(values))
-        steps = np.maximum(np.abs(self.x - self.x[peak]), np.abs(self.y - self.y[peak]))
-        visible = np.abs(values) >= 1e-3 * np.abs(values[peak])
-        reach = 1.1 * max(steps[visible].max(), np.sort(steps)[:100].max())
-        zoom = max(np.ptp(self.x), np.ptp(self.y)) / (2 * reach) if reach > 0 else 1
-        if zoom >= 1.5:
-            axes.set_title(f"an atom of band {band}, ×{zoom:.0f}")
-            axes.set(xlim=(self.x[peak] - reach, self.x[peak] + reach),
-                     ylim=(self.y[peak] - reach, self.y[peak] + reach))
-            axes.collections[0].set_sizes([min(40, 0.5 * self.marker_area * zoom**2)])
-
-    def draw_samples(self, band: int, members: Array, axes: Axes) -> None:
-        axes.set_title(f"band {band}: {len(members):,} samples")
-        if self.is_plane:
-            self.scatter(axes, np.arange(self.size), 0.5, color=NO_VALUE)
-            self.scatter(axes, members, color=colour(band))
-        else:
-            axes.hist(self.x[members], bins=40, color=colour(band))
-            axes.set(xlabel=self.label, ylabel="samples")
+def signal_row(vertices: Table, results: list[str], difference: str) -> Row:
+    """The signal, what a command made of it, and their difference. Empty if the export has none of `results`."""
+    names = [name for name in ("signal", *results) if name in vertices]
+    if not set(names) & set(results):
+        return []
+    panel = partial(plot.signal, coordinates_of(vertices))
+    limits = plot.value_range(*(vertices[name] for name in names))
+    row: Row = [partial(panel, vertices[name], limits=limits, title=name) for name in names]
+    if difference in vertices:
+        title = "change" if "denoised" in names else "error"
+        row.append(partial(panel, vertices[difference], diverging=True, title=title))
+    return row
 
 
-def draw_distribution(spectrum: Table, bands: Table, axes: Axes) -> None:
-    for band, (start, end) in enumerate(zip(bands["from"][:100], bands["to"])):
-        axes.axvspan(start, end, color=colour(band), alpha=0.2, linewidth=0)
-    axes.plot(spectrum["lambda"], spectrum["cumulative"], color="black")
-    axes.set(title="spectral distribution", xlabel="λ", ylabel="share of eigenvalues up to λ")
-
-
-def draw_filters(filters: Table, axes: Axes) -> None:
-    for band in range(len(filters) - 1):
-        axes.plot(filters["lambda"], filters[f"band_{band}"], color=colour(band))
-    axes.set(title="filters", xlabel="λ", ylabel="h(λ)")
-
-
-def draw_decay(coefficients: Table, axes: Axes) -> None:
-    magnitudes = np.sort(coefficients["magnitude"][coefficients["magnitude"] > 0])[::-1]
-    axes.plot(np.arange(1, len(magnitudes) + 1), magnitudes, color="black")
-    axes.set(title="coefficient decay", xlabel="rank", ylabel="magnitude")
-    if len(magnitudes) > 0:
-        axes.set_yscale("log")
-
-
-def draw_fourier(bands: Table, axes: Axes) -> None:
-    axes.stairs(bands["magnitude"], np.append(bands["from"], bands["to"][-1]), baseline=None, color="black")
-    axes.set(title="approximate Fourier transform", xlabel="λ", ylabel="magnitude")
-    if (bands["magnitude"] > 0).all():
-        axes.set_yscale("log")
-
-
-def signal_panels(vertices: Table) -> list[Panel]:
-    layout = Layout(vertices)
-    names = [name for name in ("signal", "reconstruction", "denoised", "inpainted") if name in vertices]
-    values = np.concatenate([vertices[name] for name in names])
-    limits = (float(np.nanmin(values)), float(np.nanmax(values)))
-    panels: list[Panel] = [partial(layout.draw_values, name, vertices[name], limits) for name in names]
-    if "difference" in vertices:
-        title = "error" if "reconstruction" in vertices else "change"
-        panels.append(partial(layout.draw_values, title, vertices["difference"], None))
-    return panels
-
-
-def spectrum_panels(tables: dict[str, Table]) -> list[Panel]:
-    panels: list[Panel] = [partial(draw_distribution, tables["spectrum"], tables["bands"]),
-                           partial(draw_filters, tables["filters"])]
+def spectrum_row(tables: dict[str, Table]) -> Row:
+    row: Row = []
+    if "spectrum" in tables:
+        spectrum, bands, (eigenvalues, *responses) = tables["spectrum"], tables["bands"], tables["filters"].values()
+        ends = np.append(bands["from"], bands["to"][-1])
+        row += [partial(plot.distribution, spectrum["lambda"], spectrum["cumulative"], ends),
+                partial(plot.filters, eigenvalues, np.column_stack(responses))]
+        if "magnitude" in bands:
+            row.append(partial(plot.fourier, ends, bands["magnitude"]))
     if "coefficients" in tables:
-        panels.append(partial(draw_decay, tables["coefficients"]))
-    if "magnitude" in tables["bands"]:
-        panels.append(partial(draw_fourier, tables["bands"]))
-    return panels
+        row.append(partial(plot.decay, tables["coefficients"]["magnitude"]))
+    return row
 
 
-def band_rows(vertices: Table, coefficients: Table) -> list[list[Panel]]:
+def band_rows(vertices: Table, coefficients: Table) -> list[Row]:
     """For each band that has an atom in the export: its samples, and that atom below them."""
-    layout = Layout(vertices)
+    coordinates = coordinates_of(vertices)
     bands = [int(name.removeprefix("atom_")) for name in vertices if name.startswith("atom_")]
     if not bands:
         return []
+    sets = [coefficients["vertex"][coefficients["band"] == band] for band in range(bands[-1] + 1)]
     columns = math.ceil(len(bands) / math.ceil(len(bands) / MOST_COLUMNS))
-    rows: list[list[Panel]] = []
+    rows: list[Row] = []
     for first in range(0, len(bands), columns):
-        rows += [[], []]
-        for band in bands[first:first + columns]:
-            members = coefficients["vertex"][coefficients["band"] == band].astype(int)
-            rows[-2].append(partial(layout.draw_samples, band, members))
-            rows[-1].append(partial(layout.draw_atom, band, vertices[f"atom_{band}"]))
+        chosen = bands[first:first + columns]
+        rows.append([partial(plot.bands, coordinates, sets, band=m) for m in chosen])
+        rows.append([partial(plot.atom, coordinates, vertices[f"atom_{m}"], title=f"an atom of band {m}")
+                     for m in chosen])
     return rows
 
 
+def pyramid_row(vertices: Table, pyramid: Table, edges: Table) -> Row:
+    """The signal on the finest of the reduced graphs, from coarse to fine, in the colours of the signal itself."""
+    coordinates = coordinates_of(vertices)
+    size = len(vertices["signal"])
+    positions = np.arange(size) if coordinates is None else coordinates
+    row: Row = []
+    for level in np.unique(pyramid["level"])[-MOST_COLUMNS:]:
+        members = pyramid["vertex"][pyramid["level"] == level].astype(int)
+        place = np.zeros(size, dtype=int)
+        place[members] = np.arange(len(members))
+        pairs = np.column_stack([edges["from"], edges["to"]])[edges["level"] == level].astype(int)
+        row.append(partial(plot.signal, positions[members], pyramid["value"][pyramid["level"] == level],
+                           edges=place[pairs], limits=plot.value_range(vertices["signal"]), colorbar=False,
+                           marker_scale=0.4, title=f"level {level:.0f}: {len(members):,} of {size:,}"))
+    return row
+
+
 def draw(tables: dict[str, Table]) -> Figure:
-    rows = []
-    if "vertices" in tables:
-        rows.append(signal_panels(tables["vertices"]))
-    if "spectrum" in tables:
-        rows.append(spectrum_panels(tables))
-    if "coefficients" in tables:
-        rows += band_rows(tables["vertices"], tables["coefficients"])
+    vertices = tables.get("vertices", {})
+    large = [signal_row(vertices, ["reconstruction", "denoised", "inpainted"], "difference"), spectrum_row(tables)]
+    small = band_rows(vertices, tables["coefficients"]) if "coefficients" in tables else []
+    if "pyramid" in tables:
+        small.append(pyramid_row(vertices, tables["pyramid"], tables["pyramid_edges"]))
+    rows = [row for row in (*large, *small, signal_row(vertices, ["decoded"], "error")) if row]
     heights = [3.4 if len(row) <= 3 else 2.2 for row in rows]
     figure = Figure(figsize=(4.2 * min(3, max(map(len, rows))), sum(heights)), layout="constrained")
     strips = figure.subfigures(len(rows), 1, height_ratios=heights, squeeze=False)
     for strip, row in zip(strips.flat, rows):
         for axes, panel in zip(strip.subplots(1, len(row), squeeze=False).flat, row):
-            panel(axes)
+            panel(axes=axes)
     return figure
 
 
