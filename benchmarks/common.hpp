@@ -39,6 +39,28 @@ inline Eigen::VectorXd white_noise(Index size, std::uint64_t seed) {
   return values;
 }
 
+/// The adjacency of the 685 × 685 eight-neighbour grid, as large as the paper's largest graph.
+inline Sparse grid685() {
+  return mcsfb::grid_graph(685, 685, mcsfb::Neighbours::eight);
+}
+
+/// The same with weights drawn uniformly from 0.2 to 1.2.
+inline Sparse weighted_grid685() {
+  Sparse adjacency = grid685();
+  for (Index j = 0; j < adjacency.cols(); ++j) {
+    for (Sparse::InnerIterator entry(adjacency, j); entry; ++entry) {
+      entry.valueRef() = 0.2 + mcsfb::detail::Random(std::min(entry.row(), j)).fork(std::max(entry.row(), j)).uniform();
+    }
+  }
+  return adjacency;
+}
+
+/// 400,000 random points of the unit square, numbered at random, each joined to its nearest neighbours with Gaussian
+/// weights.
+inline mcsfb::EmbeddedGraph<double> random_mesh() {
+  return mcsfb::sensor_graph(400'000);
+}
+
 /// NAME.mtx and NAME.signal.txt, or the generated community graph with noise on it.
 inline Problem load(const Folder& data, const std::string& name) {
   if (name == "community") return {mcsfb::laplacian(mcsfb::community_graph(25'000, 100)), white_noise(25'000, 0)};

@@ -40,8 +40,7 @@ function(mcsfb_add_test_program name)
     "MCSFB_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\"" "MCSFB_DATA_DIR=\"${MCSFB_DATA_DIR}\"")
 endfunction()
 
-# Threads that spin while they wait would starve a test that runs beside theirs.
-set(test_properties SKIP_REGULAR_EXPRESSION "SKIPPED:" ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600)
+set(test_properties SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 600)
 if(MCSFB_SANITIZE)
   # LLVM 14's OpenMP runtime leaks when a team that it has kept must grow, so it is told to keep none.
   list(APPEND test_properties ENVIRONMENT_MODIFICATION KMP_HOT_TEAMS_MAX_LEVEL=set:0)

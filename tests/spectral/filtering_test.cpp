@@ -187,4 +187,26 @@ TEST_CASE("a bad operator, bound, filter or signal is named", "[spectral]") {
               "NaN");
 }
 
+TEST_CASE("a prepared operator tests each pair of bounds once, whether they hold or not", "[filtering]") {
+  struct Counting : MatrixFree<> {
+    int* products = nullptr;
+    void apply(const Matrix<double>& x, Matrix<double>& y) const {
+      ++*products;
+      MatrixFree::apply(x, y);
+    }
+  };
+  int products = 0;
+  const ChebyshevOperator op(Counting{{laplacian(ring_graph(50))}, &products});
+  const ChebyshevFilter filter = ideal_filter(op.bounds(), 0, 1, 300);
+  const auto work = [&] {
+    products = 0;
+    CHECK(apply_filter(op, filter, noise(50)).allFinite());
+    CHECK(detail::bounds_hold(detail::kernel_of(op).with_bounds({0, 4}), detail::tested_order));
+    CHECK_FALSE(detail::bounds_hold(detail::kernel_of(op).with_bounds({1, 4}), detail::tested_order));
+    return products;
+  };
+  CHECK(work() > 600);
+  CHECK(work() == 300);
+}
+
 }  // namespace mcsfb::test::filtering_test

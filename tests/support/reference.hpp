@@ -151,13 +151,17 @@ struct MatrixFree {
   void apply(const Matrix<Scalar>& x, Matrix<Scalar>& y) const { y = matrix * x; }
 };
 
-/// `work()`, with OpenMP set to `threads` threads.
+/// `work()`, with OpenMP set to `threads` threads, however busy the machine is.
 template <class Work>
 auto on_threads([[maybe_unused]] int threads, const Work& work) {
 #ifdef _OPENMP
   struct Restore {
     int threads = omp_get_max_threads();
-    ~Restore() { omp_set_num_threads(threads); }
+    bool adaptive = detail::contention_control.enabled.exchange(false);
+    ~Restore() {
+      omp_set_num_threads(threads);
+      detail::contention_control.enabled = adaptive;
+    }
   } const restore;
   omp_set_num_threads(threads);
 #endif

@@ -6,9 +6,9 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include <type_traits>
 
 #include "mcsfb/core/error.hpp"
+#include "mcsfb/core/finite.hpp"
 #include "mcsfb/core/types.hpp"
 
 namespace mcsfb::detail {
@@ -16,9 +16,6 @@ namespace mcsfb::detail {
 /// How a coefficient or design file starts, and how a codec stream does. A transfer as text would alter either.
 inline constexpr std::string_view stored_file_magic = "\x89MCSFB\r\n";
 inline constexpr std::string_view stream_magic = "\x89MCZ\r\n";
-
-template <class Real>
-using BitsOf = std::conditional_t<sizeof(Real) == 4, std::uint32_t, std::uint64_t>;
 
 inline std::uint64_t unsigned_from(std::string_view bytes, bool big_endian = false) {
   std::uint64_t value = 0;

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "mcsfb/core/error.hpp"
+#include "mcsfb/core/finite.hpp"
 #include "mcsfb/core/limits.hpp"
 #include "mcsfb/core/row_scaling.hpp"
 #include "mcsfb/core/threads.hpp"
@@ -15,15 +16,11 @@
 
 namespace mcsfb::detail {
 
-template <class Scalar>
-bool is_finite(const Scalar& value) {
-  return std::isfinite(std::real(value)) && std::isfinite(std::imag(value));
-}
-
 template <class Number>
 void require_in_range(std::string_view name, Number value, std::type_identity_t<Number> least,
                       std::type_identity_t<Number> most) {
-  require(value >= least && value <= most, name, " must be between ", least, " and ", most, ", but is ", value);
+  require(!is_nan(value) && value >= least && value <= most, name, " must be between ", least, " and ", most,
+          ", but is ", value);
 }
 
 inline void require_vertex_count(Index vertices) {
@@ -37,28 +34,35 @@ void require_square(const Eigen::EigenBase<Derived>& matrix, std::string_view na
 }
 
 inline void require_positive(std::string_view name, double value) {
-  require(value > 0 && std::isfinite(value), name, " must be positive and finite, but is ", value);
+  require(value > 0 && is_finite(value), name, " must be positive and finite, but is ", value);
 }
 
 inline void require_bounds(const SpectrumBounds& bounds) {
-  require(std::isfinite(bounds.width()) && bounds.width() > 0,
+  require(is_finite(bounds.width()) && bounds.width() > 0,
           "the spectrum bounds must be finite, with lower < upper, but are [", bounds.lower, ", ", bounds.upper, "]");
 }
 
-/// In parallel and with no branch in the loop, since for many signals a plain search takes as long as filtering them.
-/// Zero times a NaN or an infinity is a NaN.
+/// No NaN or infinity. In parallel, since for many signals a plain search takes as long as filtering them.
 template <class Derived>
 bool all_finite(const Eigen::DenseBase<Derived>& values) {
   using Scalar = typename Derived::Scalar;
-  constexpr Index piece = 8192;
-  const Index pieces = (values.rows() + piece - 1) / piece;
-  std::atomic<bool> finite = true;
-  parallel_for(pieces * values.cols(), std::min(piece, values.rows()) / 4, [&](Index k) {
-    const Index first = k % pieces * piece;
-    const auto part = values.derived().col(k / pieces).segment(first, std::min(piece, values.rows() - first));
-    if ((part * RealOf<Scalar>(0)).sum() != Scalar(0)) finite = false;
-  });
-  return finite;
+  if constexpr ((Derived::Flags & Eigen::DirectAccessBit) == 0) {
+    return all_finite(values.eval());
+  } else {
+    constexpr Index chunk = 8192;  // Long enough to hide the cost of a call.
+    constexpr Index parts = is_complex<Scalar> ? 2 : 1;
+    const Derived& dense = values.derived();
+    const Index length = dense.innerStride() == 1 ? chunk : 1;
+    const Index chunks = (dense.innerSize() + length - 1) / length;
+    std::atomic<bool> finite = true;
+    parallel_for(chunks * dense.outerSize(), std::min(length, dense.innerSize()) / 4, [&](Index k) {
+      const Index first = k % chunks * length;
+      const Scalar* start = dense.data() + k / chunks * dense.outerStride() + first * dense.innerStride();
+      const Index count = std::min(length, dense.innerSize() - first) * parts;
+      if (!all_finite(reinterpret_cast<const RealOf<Scalar>*>(start), count)) finite = false;
+    });
+    return finite;
+  }
 }
 
 /// `values` has `rows` rows, at least one column, and no NaN or infinity.

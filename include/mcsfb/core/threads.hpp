@@ -1,11 +1,17 @@
-// The one place that speaks to OpenMP. Without OpenMP everything runs on the calling thread.
+// The one place that calls OpenMP. Without OpenMP everything runs on the calling thread.
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
 
 #ifdef _OPENMP
 #include <omp.h>
+
+#include <condition_variable>
+#include <mutex>
+
+#include "mcsfb/core/contention.hpp"
 #endif
 
 #include "mcsfb/core/types.hpp"
@@ -15,7 +21,7 @@ namespace mcsfb::detail {
 /// How many threads pay off for `work` multiply-adds between two barriers. Teams do not nest.
 inline int threads_for([[maybe_unused]] Index work) {
 #ifdef _OPENMP
-  constexpr Index work_per_thread = 32'000;
+  constexpr Index work_per_thread = 32'000;  // About 10 µs, or several times the cost of starting a team.
   if (omp_in_parallel() != 0) return 1;
   return static_cast<int>(std::clamp<Index>(work / work_per_thread, 1, omp_get_max_threads()));
 #else
@@ -23,37 +29,114 @@ inline int threads_for([[maybe_unused]] Index work) {
 #endif
 }
 
+#ifdef _OPENMP
+/// Spins briefly and then sleeps. OpenMP's own barrier spins for milliseconds, on a core that the late thread may need.
+class Barrier {
+ public:
+  /// Returns how long this thread slept before the last one arrived.
+  [[gnu::noinline]] Nanoseconds wait(int threads) {
+    const unsigned phase = phase_.load(std::memory_order_relaxed);
+    if (arrived_.fetch_add(1) + 1 == threads) {
+      release(phase);
+      return 0;
+    }
+    const Nanoseconds bedtime = wall_time() + longest_spin;
+    do {
+      for (int spin = 0; spin < spins_per_clock_read; ++spin) {
+        if (phase_.load(std::memory_order_acquire) != phase) return 0;
+#ifdef __SSE2__
+        __builtin_ia32_pause();
+#endif
+      }
+    } while (wall_time() < bedtime);
+    std::unique_lock lock(mutex_);
+    ++sleepers_;
+    while (phase_ == phase) released_.wait(lock);
+    --sleepers_;
+    return std::max<Nanoseconds>(release_time_ - bedtime, 0);
+  }
+
+ private:
+  static constexpr Nanoseconds longest_spin = 400 * microsecond;  ///< Ten wake-ups, and far less than a time slice.
+  static constexpr int spins_per_clock_read = 64;
+
+  void release(unsigned phase) {
+    arrived_.store(0, std::memory_order_relaxed);
+    phase_ = phase + 1;
+    if (sleepers_ == 0) return;
+    const std::lock_guard lock(mutex_);
+    release_time_ = wall_time();
+    released_.notify_all();
+  }
+
+  alignas(64) std::atomic<int> arrived_ = 0;
+  std::atomic<unsigned> phase_ = 0;
+  std::atomic<int> sleepers_ = 0;
+  std::mutex mutex_;
+  std::condition_variable released_;
+  Nanoseconds release_time_ = 0;
+};
+#endif
+
 /// One of the threads that `run_team` started.
 struct TeamMember {
   int rank = 0;
   int size = 1;
-
-  void barrier() const {
-    if (size == 1) return;
 #ifdef _OPENMP
-#pragma omp barrier
+  Barrier* team_barrier = nullptr;
+  Nanoseconds* slept = nullptr;  ///< This thread's total.
+#endif
+
+  /// Returns when all members have called it.
+  void barrier() const {
+#ifdef _OPENMP
+    if (size > 1) *slept += team_barrier->wait(size);
 #endif
   }
 };
 
-/// Calls `body(TeamMember)` on at most `threads` threads. A body that has a barrier must not throw.
-template <class Body>
-void run_team([[maybe_unused]] int threads, const Body& body) {
+/// `run_team` for all types of body, so that the parallel region is compiled once.
+[[gnu::noinline]] inline void run_team([[maybe_unused]] int threads, void (*call)(const void*, TeamMember),
+                                       const void* body) {
 #ifdef _OPENMP
+  const Nanoseconds start = threads > 1 ? wall_time() : 0;
+  threads = std::min(threads, contention_control.most_threads(start));
   if (threads > 1) {
+    constexpr Nanoseconds negligible = 200 * microsecond;  // A shorter run saves itself a system call.
+    Barrier barrier;
+    std::mutex mutex;
     std::exception_ptr failure;
+    Nanoseconds stalled = 0;
 #pragma omp parallel num_threads(threads)
-    try {
-      body(TeamMember{omp_get_thread_num(), omp_get_num_threads()});
-    } catch (...) {
-#pragma omp critical(mcsfb_failure)
-      failure = std::current_exception();
+    {
+      const Nanoseconds cpu_start = thread_cpu_time();
+      Nanoseconds slept = 0;
+      try {
+        call(body, TeamMember{omp_get_thread_num(), omp_get_num_threads(), &barrier, &slept});
+      } catch (...) {
+        const std::lock_guard lock(mutex);
+        failure = std::current_exception();
+      }
+      if (const Nanoseconds elapsed = wall_time() - start; elapsed > negligible) {
+        const Nanoseconds running = thread_cpu_time() - cpu_start;
+        const std::lock_guard lock(mutex);
+        stalled = std::max(stalled, elapsed - slept - running);
+      }
     }
+    contention_control.record(threads, start, wall_time(), stalled);
     if (failure) std::rethrow_exception(failure);
     return;
   }
 #endif
-  body(TeamMember{});
+  call(body, TeamMember{});
+}
+
+/// Calls `body(TeamMember)` on at most `threads` threads, and on fewer while the machine is busy. A body that has a
+/// barrier must not throw.
+template <class Body>
+void run_team(int threads, const Body& body) {
+  run_team(
+      threads, [](const void* erased, TeamMember thread) { (*static_cast<const Body*>(erased))(thread); }, &body);
 }
 
 /// Calls `body(i)` for 0 <= i < count, where each call costs about `cost` multiply-adds. An exception reaches the

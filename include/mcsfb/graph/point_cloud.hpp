@@ -14,9 +14,10 @@
 
 namespace mcsfb {
 
+/// Settings of `knn_graph` and `radius_graph`.
 struct PointCloudOptions {
-  /// An edge of length d weighs exp(-d²/σ²), so infinity gives equal weights. By default σ is the mean distance from a
-  /// point to its neighbours and itself.
+  /// σ, in the units of the points. An edge of length d weighs exp(-d²/σ²), so infinity gives equal weights. By default
+  /// σ is the mean distance from a point to its neighbours and itself.
   std::optional<double> sigma{};
 };
 
@@ -57,6 +58,7 @@ class PointTree {
   /// Ties go to the lower index, so that the graph does not depend on how the tree was split.
   struct Nearest {
     using DistanceType = double;
+    using IndexType = std::size_t;
     int from = 0;
     std::size_t count = 0;
     double limit = 0;
@@ -99,7 +101,8 @@ class PointTree {
 template <class Scalar>
 Eigen::SparseMatrix<Scalar> proximity_graph(const Signals<double>& points, Index count, double radius,
                                             const PointCloudOptions& options) {
-  require(options.sigma.value_or(1) > 0, "sigma must be positive, but is ", options.sigma.value_or(1));
+  const double sigma = options.sigma.value_or(1);
+  require(!is_nan(sigma) && sigma > 0, "sigma must be positive, but is ", sigma);
   const PointTree tree(points);
   std::vector<Link> links;
   for (int point = 0; point < points.rows(); ++point) {

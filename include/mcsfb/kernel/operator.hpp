@@ -1,11 +1,14 @@
 // A checked Hermitian operator in the kernel's layout, shifted and scaled for the recurrence.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <functional>
 #include <limits>
 #include <memory>
+#include <mutex>
 #include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -18,6 +21,36 @@
 
 namespace mcsfb::detail {
 
+/// The outcomes of the latest tests of spectrum bounds, so that a prepared operator need not repeat them.
+class BoundsCache {
+ public:
+  /// A pass also settles the lower orders, and a failure the higher ones.
+  [[nodiscard]] std::optional<bool> find(SpectrumBounds bounds, int order) const {
+    const std::lock_guard lock(mutex_);
+    for (const Outcome& outcome : outcomes_) {
+      if (outcome.bounds == bounds && (outcome.held ? order <= outcome.order : order >= outcome.order))
+        return outcome.held;
+    }
+    return std::nullopt;
+  }
+
+  void add(SpectrumBounds bounds, int order, bool held) {
+    const std::lock_guard lock(mutex_);
+    outcomes_[added_++ % outcomes_.size()] = {bounds, order, held};
+  }
+
+ private:
+  struct Outcome {
+    SpectrumBounds bounds;
+    int order = 0;
+    bool held = true;
+  };
+
+  mutable std::mutex mutex_;
+  std::array<Outcome, 16> outcomes_{};
+  std::size_t added_ = 0;
+};
+
 /// What does not depend on the spectrum bounds. The caller's row r is part r % parts of vertex r / parts.
 struct Layout {
   Index vertices = 0;
@@ -28,6 +61,7 @@ struct Layout {
   std::vector<Row> walk;      ///< The vertices, in an order that keeps neighbours close.
   /// Gershgorin's interval for a matrix, and a first guess for a matrix-free operator.
   SpectrumBounds rough_bounds;
+  mutable BoundsCache tested_bounds;
 
   std::vector<double> diagonal;
   SlicedMatrix off_diagonal;
@@ -111,7 +145,7 @@ class Operator {
  public:
   Operator(std::shared_ptr<const Layout> layout, SpectrumBounds bounds) : layout_(std::move(layout)), bounds_(bounds) {
     require_bounds(bounds);
-    require(std::isfinite(scale()), "the spectrum bounds are too close together");
+    require(is_finite(scale()), "the spectrum bounds are too close together");
     auto diagonal = std::make_shared<BothPrecisions>();
     for (const double value : layout_->diagonal) diagonal->push_back((value - centre()) * scale());
     while (std::ssize(diagonal->doubles) % tile_rows != 0) diagonal->push_back(0);

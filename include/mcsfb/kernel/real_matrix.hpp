@@ -81,7 +81,7 @@ inline SpectrumBounds gershgorin_bounds(const RealMatrix& matrix) {
     bounds.lower = std::min(bounds.lower, matrix.diagonal[row] - radius);
     bounds.upper = std::max(bounds.upper, matrix.diagonal[row] + radius);
   }
-  require(std::isfinite(bounds.width()), "the matrix's entries are too large: the sum of a row overflows");
+  require(is_finite(bounds.width()), "the matrix's entries are too large: the sum of a row overflows");
   // A Laplacian's rows sum to zero, but for rounding.
   if (std::abs(bounds.lower) < 1e-14 * bounds.width()) bounds.lower = 0;
   return bounds;

@@ -24,7 +24,7 @@ template <MatrixFreeOperator User>
 void apply_user_operator(const User& user, const Matrix<typename User::Scalar>& x, Matrix<typename User::Scalar>& y) {
   user.apply(x, y);
   require(y.rows() == x.rows() && y.cols() == x.cols(), "the operator's apply() changed the shape of its result");
-  require(y.allFinite(),
+  require(all_finite(y),
           "the operator's apply() returned a NaN or an infinity: it is faulty, or the spectrum bounds are too narrow");
 }
 

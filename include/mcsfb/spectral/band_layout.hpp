@@ -28,7 +28,7 @@ inline double share_below(BandLayout layout, int end, int bands) {
 /// Ends that a caller gave: the M - 1 values between neighbouring bands.
 inline void require_inner_ends(const std::vector<double>& ends) {
   for (std::size_t i = 0; i < ends.size(); ++i) {
-    require(std::isfinite(ends[i]), "inner_ends must be finite, but end ", i, " is ", ends[i]);
+    require(is_finite(ends[i]), "inner_ends must be finite, but end ", i, " is ", ends[i]);
     if (i > 0) require(ends[i - 1] < ends[i], "inner_ends must increase, but ", ends[i], " follows ", ends[i - 1]);
   }
 }

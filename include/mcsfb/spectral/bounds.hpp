@@ -1,18 +1,16 @@
 // An interval that holds the spectrum: estimated by Lanczos, and tested by the recurrence that relies on it.
 #pragma once
 
-#include <Spectra/SymEigsSolver.h>
-
 #include <algorithm>
 #include <cmath>
 #include <memory>
 #include <optional>
 #include <utility>
 
-#include "mcsfb/kernel/collectors.hpp"
 #include "mcsfb/kernel/operator.hpp"
 #include "mcsfb/kernel/recurrence.hpp"
 #include "mcsfb/kernel/transfer.hpp"
+#include "mcsfb/spectral/lanczos.hpp"
 
 namespace mcsfb::detail {
 
@@ -26,8 +24,8 @@ inline bool proven_by_gershgorin(const Operator& op) {
 
 /// |T_k| ≤ 1 on the interval and grows exponentially beyond it, so a random vector's norm shows any eigenvalue that
 /// lies far enough outside to matter at this order. The run stops early, before it can overflow, if it is plain.
-inline bool bounds_hold(const Operator& op, int order) {
-  if (proven_by_gershgorin(op)) return true;
+inline bool test_bounds(const Operator& op, int order) {
+  constexpr double most_growth = 1.5;  // Of the squared norm. Within the bounds it cannot exceed 1.
   Recurrence<double> recurrence(op, 1);
   const Random random(2);
   for (const int steps : {2, 12, order}) {
@@ -37,9 +35,19 @@ inline bool bounds_hold(const Operator& op, int order) {
     Block<double>& term = recurrence.result();
     const double after = inner_products(term, term)[0];
     fill_probes(op, term, random);
-    if (!(after <= 1.5 * inner_products(term, term)[0])) return false;
+    if (!is_finite(after) || after > most_growth * inner_products(term, term)[0]) return false;
   }
   return true;
+}
+
+/// `test_bounds`, unless the answer is known.
+inline bool bounds_hold(const Operator& op, int order) {
+  if (proven_by_gershgorin(op)) return true;
+  BoundsCache& cache = op.layout().tested_bounds;
+  if (const std::optional<bool> known = cache.find(op.bounds(), order)) return *known;
+  const bool held = test_bounds(op, order);
+  cache.add(op.bounds(), order, held);
+  return held;
 }
 
 /// `Op`, here and below, is the serial operator or the distributed one, each with its own `bounds_hold`.
@@ -47,45 +55,6 @@ template <class Op>
 void require_bounds_hold(const Op& op, int order) {
   require(bounds_hold(op, order), "the spectrum bounds [", op.bounds().lower, ", ", op.bounds().upper,
           "] are too narrow: the operator has an eigenvalue outside them");
-}
-
-/// S/2 + 3 for Spectra. Its spectrum lies in [2, 4], so it is never zero or of low rank, on which Spectra fails, and a
-/// relative tolerance means the same at both ends.
-class LanczosProduct {
- public:
-  using Scalar = double;
-  static constexpr double shift = 3;
-
-  explicit LanczosProduct(const Operator& op) : recurrence_(op, 1) {}
-  [[nodiscard]] Index rows() const { return recurrence_.op().rows(); }
-  [[nodiscard]] Index cols() const { return rows(); }
-
-  void perform_op(const double* x, double* y) const {
-    recurrence_.chebyshev(1, [&](int step, Tiles tiles, Block<double>& term, const Block<double>& /*before*/) {
-      const Index end = std::min(tiles.last_row(), rows());
-      double* values = term.row(0);
-      if (step == 0) std::copy(x + tiles.first_row(), x + end, values + tiles.first_row());
-      for (Index i = tiles.first_row(); i < end && step == 1; ++i) y[i] = values[i] + shift * x[i];
-    });
-  }
-
- private:
-  mutable Recurrence<double> recurrence_;
-};
-
-/// The extreme Ritz values, which lie inside the spectrum, or nothing if Lanczos fails.
-template <class Product = LanczosProduct>
-std::optional<SpectrumBounds> ritz_bounds(const Operator& op) {
-  if (op.rows() < 3) return std::nullopt;
-  Product product(op);
-  Spectra::SymEigsSolver<Product> solver(product, 2, std::min<Index>(op.rows(), 12));
-  solver.init();
-  solver.compute(Spectra::SortRule::BothEnds, 200, 5e-3);
-  if (solver.info() != Spectra::CompInfo::Successful) return std::nullopt;
-  const Vector<double> values = solver.eigenvalues();
-  if (!values.allFinite()) return std::nullopt;
-  const auto unscaled = [&](double value) { return op.centre() + (value - Product::shift) * op.bounds().width() / 2; };
-  return SpectrumBounds{unscaled(values.minCoeff()), unscaled(values.maxCoeff())};
 }
 
 /// An interval needs a width, which a multiple of the identity does not give it.

@@ -46,7 +46,7 @@ Eigendecomposition<Scalar> decompose(const RowMajorSparse<Scalar>& op, const Eig
   report(options.progress, stage, 0);
   Eigendecomposition<Scalar> result{{}, op.toDense()};
   result.values = algebra.diagonalize(result.vectors, true);
-  require(result.values.allFinite(), "the eigenvalues overflow: the matrix's entries are too large");
+  require(all_finite(result.values), "the eigenvalues overflow: the matrix's entries are too large");
   report(options.progress, stage, 1);
   return result;
 }

@@ -59,7 +59,8 @@ inline void damp(ChebyshevFilter& filter) {
 /// Approximates the filter that is 1 from `from` to `to` and 0 elsewhere, in closed form.
 inline ChebyshevFilter ideal_filter(SpectrumBounds bounds, double from, double to, int order, bool damping = true) {
   ChebyshevFilter filter = detail::zero_filter(bounds, order);
-  detail::require(from <= to, "a band must not end before it starts, but runs from ", from, " to ", to);
+  detail::require(!detail::is_nan(from) && !detail::is_nan(to) && from <= to,
+                  "a band must not end before it starts, but runs from ", from, " to ", to);
   const double start = detail::angle_of(bounds, from);
   const double end = detail::angle_of(bounds, to);
   filter.coefficients[0] = (start - end) / std::numbers::pi;
@@ -81,7 +82,7 @@ inline ChebyshevFilter approximate_filter(SpectrumBounds bounds, const std::func
     const double angle = std::numbers::pi * (node + 0.5) / nodes;
     const double lambda = bounds.lower + bounds.width() * (std::cos(angle) + 1) / 2;
     const double value = function(lambda);
-    detail::require(std::isfinite(value), "the spectral function is NaN or infinite at ", lambda);
+    detail::require(detail::is_finite(value), "the spectral function is NaN or infinite at ", lambda);
     for (int k = 0; k <= order; ++k) filter.coefficients[k] += (k == 0 ? 1 : 2) * value * std::cos(k * angle) / nodes;
   }
   if (damping) detail::damp(filter);

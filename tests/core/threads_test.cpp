@@ -1,0 +1,65 @@
+#include "mcsfb/core/threads.hpp"
+
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <thread>
+
+#include "mcsfb/core/contention.hpp"
+#include "support/catch.hpp"
+#include "support/reference.hpp"
+
+namespace mcsfb::test::threads_test {
+
+using namespace detail;
+
+TEST_CASE("no thread passes a barrier early, whether the others spin or sleep", "[core][threads]") {
+  std::array<int, 3> phase_of{};
+  std::atomic<int> faults = 0;
+  reference::on_threads(3, [&] {
+    run_team(3, [&](TeamMember thread) {
+      for (int phase = 1; phase <= 30; ++phase) {
+        if (phase % 7 == thread.rank) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+        phase_of[thread.rank] = phase;
+        thread.barrier();
+        for (int other = 0; other < thread.size; ++other) faults += phase_of[other] == phase ? 0 : 1;
+        thread.barrier();
+      }
+    });
+  });
+  CHECK(faults == 0);
+  CHECK(phase_of[0] == 30);
+}
+
+TEST_CASE("a team that lacks cores is halved for ever longer, and a single stall is forgiven", "[core][threads]") {
+  ContentionControl control;
+  Nanoseconds now = 0;
+  const auto run = [&](int threads, Nanoseconds duration, Nanoseconds stalled) {
+    control.record(threads, now, now + duration, stalled);
+    now += duration;
+  };
+  const auto wait_for_full_team = [&] {
+    const Nanoseconds start = now;
+    while (control.most_threads(now) < 8) now += millisecond;
+    return now - start;
+  };
+  run(8, 100 * millisecond, 0);
+  run(8, 8 * millisecond, 8 * millisecond);
+  CHECK(wait_for_full_team() == 0);
+
+  while (control.most_threads(now) >= 8) run(8, 4 * millisecond, 3 * millisecond);
+  CHECK(control.most_threads(now) == 4);
+  const Nanoseconds first = wait_for_full_team();
+  run(2, 6 * millisecond, 5 * millisecond);
+  CHECK(control.most_threads(now) == 1);
+  CHECK(wait_for_full_team() >= 2 * first);
+
+  run(8, 100 * millisecond, 0);
+  while (control.most_threads(now) >= 8) run(8, 4 * millisecond, 3 * millisecond);
+  CHECK(wait_for_full_team() == first);
+
+  run(8, 3'600'000 * millisecond, 3'600'000 * millisecond);  // The process was stopped for an hour.
+  CHECK(wait_for_full_team() <= 3000 * millisecond);
+}
+
+}  // namespace mcsfb::test::threads_test
