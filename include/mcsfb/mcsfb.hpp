@@ -22,6 +22,7 @@
 
 #include "mcsfb/transform/exact.hpp"
 #include "mcsfb/transform/fast.hpp"
+#include "mcsfb/transform/iterated.hpp"
 #include "mcsfb/transform/lossless.hpp"
 
 #include "mcsfb/apps/compression.hpp"

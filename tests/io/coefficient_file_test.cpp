@@ -134,9 +134,9 @@ TEST_CASE("every truncation and every change of one byte is refused", "[io]") {
 TEST_CASE("a file that is not ours, or not yet, is refused by name", "[io]") {
   CHECK(detail::crc32("123456789") == 0xCBF43926U);  // The check value of CRC-32/ISO-HDLC.
   std::string newer = small_file();
-  newer[8] = 2;
+  newer[8] = 3;
   check_refusals([](std::string_view bytes) { return read_design(Scratch().put(bytes)); },
-                 {{newer, "input: the file is of format version 2, newer than this library's 1"},
+                 {{newer, "input: the file is of format version 3, newer than this library's 2"},
                   {small_file() + "\n", "was altered"},
                   {"1.5\n2.5\n", "this is not a coefficient or design file"}});
 }

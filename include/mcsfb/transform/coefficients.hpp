@@ -1,4 +1,4 @@
-// What analysis and synthesis return, and the concept that the three banks share.
+// What analysis and synthesis return, and the concept that all banks share.
 #pragma once
 
 #include <concepts>
@@ -14,19 +14,31 @@ namespace mcsfb {
 /// All that synthesis needs besides the operator. The values may be edited in place.
 template <class Scalar = double>
 struct Coefficients {
-  std::shared_ptr<const Design> design{};
-  Matrix<Scalar> values{};  ///< One row per atom, band after band, and one column per signal.
-  Vector<Scalar> means{};   ///< One per signal if the design removes the mean, and otherwise empty.
+  std::shared_ptr<const Design> design{};  ///< Of the bank that made them.
+  Matrix<Scalar> values{};                 ///< One row per atom, band after band, and one column per signal.
+  Vector<Scalar> means{};                  ///< One per signal if the design removes the mean, and otherwise empty.
 
   /// The stored values of one signal, its mean included.
   [[nodiscard]] Index size() const { return values.rows() + (means.size() > 0 ? 1 : 0); }
 
-  /// The rows of `values` that belong to band `m`.
-  [[nodiscard]] auto band(int m) { return values.middleRows(design->band_start(m), band_size(m)); }
-  [[nodiscard]] auto band(int m) const { return values.middleRows(design->band_start(m), band_size(m)); }
+  /// A view of the rows of `values` that belong to band `m`. Throws `Error` unless 0 ≤ `m` < M.
+  [[nodiscard]] auto band(int m) & { return rows_of_band(values, m); }
+  /// The same, read-only.
+  [[nodiscard]] auto band(int m) const& { return rows_of_band(values, m); }
+  /// A copy of the band, since a view of a temporary would dangle.
+  [[nodiscard]] Matrix<Scalar> band(int m) const&& { return rows_of_band(values, m); }
 
  private:
-  [[nodiscard]] Index band_size(int m) const { return design->band_start(m + 1) - design->band_start(m); }
+  template <class Values>
+  [[nodiscard]] auto rows_of_band(Values& all, int m) const {
+    detail::require(design != nullptr, "the coefficients have no design");
+    detail::require_in_range("the band", m, 0, design->bands() - 1);
+    const Index first = design->band_start(m);
+    const Index end = design->band_start(m + 1);
+    detail::require(end <= all.rows(), "the coefficient array has ", all.rows(), " rows, but the design has ",
+                    design->atoms(), " atoms");
+    return all.middleRows(first, end - first);
+  }
 };
 
 /// A reconstruction. With several bands or signals, the report is that of the worst.
@@ -36,6 +48,7 @@ struct Synthesis : SolveReport {
   std::vector<SolveReport> bands{};  ///< One per band, where the bands are solved apart (`FastMcsfb`).
 };
 
+/// What every bank offers, so that applications can be written once.
 template <class Bank>
 concept FilterBank = requires(const Bank& bank, const Matrix<typename Bank::Scalar>& signals,
                               const Coefficients<typename Bank::Scalar>& coefficients) {
@@ -55,6 +68,17 @@ void require_valid(const Coefficients<Scalar>& coefficients) {
   require_signals(coefficients.values, coefficients.design->atoms(), "the coefficient array");
   require_signals(coefficients.means, coefficients.design->mean_removed ? coefficients.values.cols() : 0,
                   "the list of means");
+}
+
+/// The coefficients with all other bands set to zero. A mean goes with band 0.
+template <class Scalar>
+Coefficients<Scalar> band_alone(const Coefficients<Scalar>& coefficients, int band) {
+  require_valid(coefficients);
+  Coefficients<Scalar> alone = coefficients;
+  alone.values.setZero();
+  alone.band(band) = coefficients.band(band);
+  if (band > 0) alone.means.setZero();
+  return alone;
 }
 
 }  // namespace detail

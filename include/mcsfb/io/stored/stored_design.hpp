@@ -1,4 +1,4 @@
-// A design as bytes. docs/files.md has the layout.
+// A design as bytes. docs/formats.md has the layout.
 #pragma once
 
 #include <cstdint>
@@ -13,7 +13,7 @@ namespace mcsfb::detail {
 // Files hold these numbers.
 static_assert(static_cast<int>(Method::exact) == 0 && static_cast<int>(Method::random) == 1 &&
               static_cast<int>(Method::adapted) == 2 && static_cast<int>(Method::lossless) == 3 &&
-              static_cast<int>(Method::pursuit) == 4);
+              static_cast<int>(Method::pursuit) == 4 && static_cast<int>(Method::iterated) == 5);
 static_assert(static_cast<int>(Penalty::complement) == 0 && static_cast<int>(Penalty::rational) == 1 &&
               static_cast<int>(Penalty::spline) == 2);
 
@@ -41,6 +41,7 @@ inline void append_design(std::string& bytes, const Design& design) {
   for (const double form : fingerprint.forms) append_scalar(bytes, form);
   append_scalar(bytes, fingerprint.tolerance);
   append_reals(bytes, band_ends);
+  if (method == Method::iterated) return;  // The rest follows from the graph.
   append_varint(bytes, sets.size());
   for (const auto& set : sets) append_set(bytes, set);
   append_varint(bytes, mean_removed ? 1 : 0);
@@ -92,13 +93,24 @@ inline int take_int(ByteReader& reader, std::string_view name, int most) {
   return static_cast<int>(reader.count(name, most));
 }
 
+/// The first version of the format that has the method, so that older releases can open all that they know.
+inline std::uint64_t version_for(Method method) {
+  return method == Method::iterated ? 2 : 1;
+}
+
 inline Design take_design(ByteReader& reader) {
   Design design;
-  design.method = static_cast<Method>(reader.count("the method", static_cast<Index>(Method::pursuit)));
+  design.method = static_cast<Method>(reader.count("the method", static_cast<Index>(Method::iterated)));
   design.vertices = reader.count("the number of vertices", limits::vertices);
   for (double& form : design.fingerprint.forms) form = take_finite(reader, "the fingerprint");
   design.fingerprint.tolerance = take_finite(reader, "the fingerprint");
   design.band_ends = take_reals(reader, "the number of band ends", "a band end");
+  if (design.method == Method::iterated) {
+    require_in_range("bands", std::ssize(design.band_ends) - 1, 1, limits::bands);
+    design.sets.resize(design.band_ends.size() - 1);
+    require_valid(design);
+    return design;
+  }
   design.sets.resize(reader.count("the number of bands", std::ssize(design.band_ends)));
   for (auto& set : design.sets) set = take_set(reader, design.vertices);
   design.mean_removed = reader.count("a flag", 1) == 1;

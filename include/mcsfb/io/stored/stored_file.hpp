@@ -14,13 +14,13 @@
 
 namespace mcsfb::detail {
 
-inline constexpr std::uint64_t stored_file_version = 1;
-inline constexpr std::size_t stored_header_size = 20;  ///< Magic number, version and size.
+inline constexpr std::uint64_t stored_file_version = 2;  ///< The newest.
+inline constexpr std::size_t stored_header_size = 20;    ///< Magic number, version and size.
 inline constexpr std::size_t checksum_size = 4;
 
-inline std::string framed(std::string_view contents) {
+inline std::string framed(std::string_view contents, std::uint64_t version = 1) {
   std::string bytes(stored_file_magic);
-  append_unsigned(bytes, stored_file_version, 4);
+  append_unsigned(bytes, version, 4);
   append_unsigned(bytes, stored_header_size + contents.size() + checksum_size, 8);
   bytes += contents;
   append_unsigned(bytes, crc32(bytes), checksum_size);
@@ -29,6 +29,9 @@ inline std::string framed(std::string_view contents) {
 
 inline std::string_view unframed(const Source& source) {
   const std::string_view bytes = source.bytes;
+  if (bytes.starts_with(stream_magic)) {
+    source.fail("this is a codec stream, not a coefficient file; use `mcsfb decode`, or Codec::decode");
+  }
   if (!stored_file_magic.starts_with(bytes.substr(0, stored_file_magic.size()))) {
     source.fail("this is not a coefficient or design file, or its start was altered");
   }

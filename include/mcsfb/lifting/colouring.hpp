@@ -1,0 +1,73 @@
+// Splits a graph's vertices into a coarse set and rungs, from its pattern alone. Stored files depend on every rule
+// here.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <vector>
+
+#include "mcsfb/core/types.hpp"
+#include "mcsfb/graph/ordering.hpp"
+
+namespace mcsfb::detail {
+
+/// Greedy colours: hubs first, by falling degree, and then the others in order. Colour 0 is a maximal independent set.
+inline std::vector<Row> greedy_colours(const Pattern& graph) {
+  constexpr Row none = ~Row{0};
+  std::vector<Row> colours(graph.size(), none);
+  std::vector<Row> last_seen_from;  // For each colour, the last vertex that had it as a neighbour.
+  const auto colour = [&](Row vertex) {
+    for (const Row neighbour : graph.neighbours(vertex)) {
+      if (colours[neighbour] != none) last_seen_from[colours[neighbour]] = vertex;
+    }
+    const auto free = std::ranges::find_if(last_seen_from, [&](Row seen) { return seen != vertex; });
+    colours[vertex] = static_cast<Row>(free - last_seen_from.begin());
+    if (free == last_seen_from.end()) last_seen_from.push_back(none);
+  };
+  // A hub has over three times the mean degree. If its leaves came first, a level would remove little but the hub.
+  std::vector<Row> hubs;
+  for (Row vertex = 0; vertex < graph.size(); ++vertex) {
+    if (graph.degree(vertex) * graph.size() > 3 * graph.columns.size()) hubs.push_back(vertex);
+  }
+  std::ranges::stable_sort(hubs, std::greater{}, [&](Row vertex) { return graph.degree(vertex); });
+  for (const Row hub : hubs) colour(hub);
+  for (Row vertex = 0; vertex < graph.size(); ++vertex) {
+    if (colours[vertex] == none) colour(vertex);
+  }
+  return colours;
+}
+
+/// The rung of each colour, given how many vertices with an edge have it. Rung 0 is the coarse set. A rung closes once
+/// it has a quarter as many vertices as are known, and as are unknown, unless under a tenth of all would be left. Each
+/// rung costs passes over the whole level: a mesh gets two to four, and no graph more than nine.
+inline std::vector<Row> merge_colours(const std::vector<Index>& counts) {
+  Index total = 0;
+  for (const Index count : counts) total += count;
+  std::vector<Row> rungs{0};
+  Index known = counts[0];
+  Index size = 0;
+  Row rung = 1;
+  for (std::size_t colour = 1; colour < counts.size(); ++colour) {
+    rungs.push_back(rung);
+    size += counts[colour];
+    const bool large = 4 * size >= std::max(known, total - known);
+    if (large && 10 * (total - known - size) >= total) {
+      known += size;
+      size = 0;
+      ++rung;
+    }
+  }
+  return rungs;
+}
+
+/// The rung of each vertex.
+inline std::vector<Row> assign_rungs(const Pattern& graph) {
+  std::vector<Row> rungs = greedy_colours(graph);
+  std::vector<Index> counts(*std::ranges::max_element(rungs) + 1);
+  for (Row vertex = 0; vertex < graph.size(); ++vertex) counts[rungs[vertex]] += graph.degree(vertex) > 0 ? 1 : 0;
+  const std::vector<Row> rung_of_colour = merge_colours(counts);
+  for (Row& rung : rungs) rung = rung_of_colour[rung];
+  return rungs;
+}
+
+}  // namespace mcsfb::detail

@@ -1,0 +1,223 @@
+// The prediction P of a rung from the rows before it, and its transpose.
+//
+// The unknown rows start at the weighted mean of their known neighbours. They then take a fixed number of Chebyshev
+// steps against the penalty A = R², with R = I - D⁻¹W. This is the paper's interpolation cut short, so P is linear.
+// Stored files depend on the constants.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/kernel/block.hpp"
+#include "mcsfb/kernel/sliced_step.hpp"
+#include "mcsfb/lifting/hierarchy.hpp"
+
+namespace mcsfb::detail {
+
+/// Rows of a block, with their lanes, as one array.
+using Numbers = Eigen::Map<Eigen::ArrayXd>;
+
+/// The rows from `first` to before `last`.
+struct Rows {
+  Index first = 0;
+  Index last = 0;
+
+  [[nodiscard]] Numbers of(Block<double>& block) const { return {block.row(first), (last - first) * block.lanes()}; }
+
+  /// The numbers in a piece of work: a few such pieces fit in the first-level cache.
+  static constexpr Index piece_size = 1024;
+
+  /// Calls `body(Rows)` in parallel, on pieces that do not depend on the number of threads. A row costs about `cost`
+  /// multiply-adds.
+  template <class Body>
+  void for_pieces(int lanes, Index cost, const Body& body) const {
+    const Index rows = piece_size / lanes;
+    const Index skipped = first / rows;
+    parallel_for((last + rows - 1) / rows - skipped, cost * piece_size, [&](Index k) {
+      body(Rows{std::max(first, (skipped + k) * rows), std::min(last, (skipped + k + 1) * rows)});
+    });
+  }
+};
+
+/// Multiplies each row of `numbers` by its own factor.
+inline void scale_rows(Numbers numbers, int lanes, const double* factors) {
+  if (lanes == 1) {
+    numbers *= Eigen::Map<const Eigen::ArrayXd>(factors, numbers.size());
+    return;
+  }
+  for (double* row = numbers.data(); row < numbers.data() + numbers.size(); row += line_length<double>) {
+    (*factors++ * Line<double>::load(row)).store(row);
+  }
+}
+
+/// One step of the Chebyshev iteration: change = keep · change - length · A x, and then x += change.
+struct ChebyshevStep {
+  double keep = 0;
+  double length = 0;
+};
+
+/// Together they apply the polynomial that is 1 at 0 and least on the upper part of A's spectrum. The sparser the
+/// known rows, the farther their values must travel, and so the more steps.
+inline std::vector<ChebyshevStep> chebyshev_steps(const Rung& rung, int effort = 1) {
+  constexpr double per_distance = 2.5;  // With more, the interpolant rings at jumps. With fewer, smooth fields lose.
+  constexpr int most = 10;              // Known rows are that sparse only in dense graphs, where all are near.
+  int count = 1;
+  while (count < most && count * count * rung.known_share < per_distance * per_distance) ++count;
+  count *= effort;
+  constexpr double top = 4;  // R has its eigenvalues in [0, 2].
+  const double bottom = top * std::min(0.5, 4.0 / (count * count));
+  const double centre = (top + bottom) / 2;
+  const double half = (top - bottom) / 2;
+  std::vector<ChebyshevStep> steps{{0, 1 / centre}};
+  for (double rho = half / centre; std::ssize(steps) < count;) {
+    const double before = std::exchange(rho, 1 / (2 * centre / half - rho));
+    steps.push_back({rho * before, 2 * rho / half});
+  }
+  return steps;
+}
+
+/// Predicts the rungs of one level, for one vector or a cache line of them. It owns the work space, so one serves one
+/// calling thread.
+class Predictor {
+ public:
+  Predictor(const Level& level, int vectors)
+      : level_(level),
+        x_(level.size(), vectors),
+        residual_(level.size(), vectors),
+        change_(level.size(), vectors),
+        lanes_(x_.lanes()) {}
+
+  /// The iterate. After `predict`, the rung's rows hold its prediction.
+  [[nodiscard]] Block<double>& x() { return x_; }
+
+  /// Calls `visit(step, rows)` on the unknown rows of each iterate but the last. Step 0 has the neighbours' means.
+  template <class Visit>
+  void predict(const Rung& rung, Block<double>& values, const std::vector<ChebyshevStep>& steps, const Visit& visit) {
+    const Rows unknown{rung.first, level_.size()};
+    each({0, rung.first}, [&](Rows rows) { rows.of(residual_) = rows.of(x_) = rows.of(values); });
+    each(unknown, [&](Rows rows) { rows.of(residual_).setZero(); });
+    multiply(residual_, unknown, [&](Rows rows, Numbers sums) {
+      scale_rows(sums, lanes_, &rung.inverse_known_degree[rows.first - rung.first]);
+      rows.of(x_) = sums;
+    });
+    relax(unknown, steps, level_.damping, visit);
+  }
+
+  void predict(const Rung& rung, Block<double>& values) {
+    predict(rung, values, chebyshev_steps(rung), [](int, Rows) {});
+  }
+
+  /// Calls `use(rows, numbers)` on the known rows of Pᵀ(weights ∘ values). `weights` has one number for each row.
+  ///
+  /// Aᵀ = D A D⁻¹, so the same iteration serves on D⁻¹x, times the damping. What each step would add to the known rows
+  /// is linear in its iterate, so the iterates are summed, and A is applied once to the sum.
+  template <class Use>
+  void transpose(const Rung& rung, Block<double>& values, const double* weights, const Use& use) {
+    const Rows known{0, rung.first};
+    const Rows unknown{rung.first, level_.size()};
+    const std::vector<ChebyshevStep> steps = chebyshev_steps(rung);
+    std::vector<double> shares(steps.size());
+    double carried = 1;
+    for (std::size_t k = steps.size(); k-- > 0;) {
+      shares[k] = -steps[k].length * carried;
+      carried = 1 + steps[k].keep * carried;
+    }
+    if (!sum_) sum_.emplace(level_.size(), x_.vectors());
+    Block<double>& sum = *sum_;
+    each({0, level_.size()}, [&](Rows rows) {
+      rows.of(x_).setZero();
+      rows.of(sum).setZero();
+    });
+    each({rung.first, rung.last}, [&](Rows rows) {
+      rows.of(x_) = rows.of(values);
+      scale_rows(rows.of(x_), lanes_, weights + rows.first);
+      scale_rows(rows.of(x_), lanes_, &level_.inverse_degree[rows.first]);
+      if (!level_.damping.empty()) scale_rows(rows.of(x_), lanes_, &level_.damping[rows.first]);
+    });
+    relax(unknown, steps, level_.damping, [&](int step, Rows rows) { rows.of(sum) += shares[step] * rows.of(x_); });
+    // The known rows get D A sum, which is D y - W y with y = R sum, and W (x unscaled / known degree) from the start.
+    apply_laplacian(sum);
+    each({0, level_.size()}, [&](Rows rows) {
+      for (Index row = rows.first; row < rows.last; ++row) {
+        const double scale = level_.inverse_degree[row] * (level_.damping.empty() ? 1 : level_.damping[row]);
+        const double ratio = row < rung.first ? 0 : rung.inverse_known_degree[row - rung.first] / scale;
+        for (int j = 0; j < lanes_; ++j) x_.row(row)[j] = ratio * x_.row(row)[j] - residual_.row(row)[j];
+      }
+    });
+    multiply(x_, known, [&](Rows rows, Numbers sums) {
+      for (Index row = rows.first; row < rows.last; ++row) {
+        const double degree = 1 / level_.inverse_degree[row];
+        for (int j = 0; j < lanes_; ++j) sums[(row - rows.first) * lanes_ + j] += degree * residual_.row(row)[j];
+      }
+      use(rows, sums);
+    });
+  }
+
+  /// Chebyshev steps on the rows `unknown` of x. Each row of A is multiplied by its `damping`, unless that is empty.
+  template <class Visit>
+  void relax(Rows unknown, const std::vector<ChebyshevStep>& steps, const std::vector<double>& damping,
+             const Visit& visit) {
+    for (int k = 0; k < std::ssize(steps); ++k) {
+      apply_laplacian(x_);
+      multiply(residual_, unknown, [&](Rows rows, Numbers sums) {
+        visit(k, rows);
+        scale_rows(sums, lanes_, &level_.inverse_degree[rows.first]);
+        sums -= rows.of(residual_);
+        if (!damping.empty()) scale_rows(sums, lanes_, &damping[rows.first]);
+        rows.of(change_) = steps[k].keep * rows.of(change_) + steps[k].length * sums;
+        rows.of(x_) += rows.of(change_);
+      });
+    }
+  }
+
+  /// Moves the coarse set's rows of `values` to the next level's order, or back.
+  void reorder(Block<double>& values, bool to_coarse) {
+    const Rows coarse{0, level_.first_own_row()};
+    each(coarse, [&](Rows rows) { rows.of(x_) = rows.of(values); });
+    each(coarse, [&](Rows rows) {
+      for (Index row = rows.first; row < rows.last; ++row) {
+        const Index other = level_.coarse_row[row];
+        for (int j = 0; j < lanes_; ++j) values.row(to_coarse ? other : row)[j] = x_.row(to_coarse ? row : other)[j];
+      }
+    });
+  }
+
+  template <class Body>
+  void each(Rows range, const Body& body) const {
+    range.for_pieces(lanes_, 1, body);
+  }
+
+ private:
+  /// residual = R x.
+  void apply_laplacian(Block<double>& x) {
+    multiply(x, {0, level_.size()}, [&](Rows rows, Numbers sums) {
+      scale_rows(sums, lanes_, &level_.inverse_degree[rows.first]);
+      rows.of(residual_) = rows.of(x) - sums;
+    });
+  }
+
+  /// Calls `use(rows, numbers)` on pieces of W x, while they are in the cache.
+  template <class Use>
+  void multiply(const Block<double>& x, Rows range, const Use& use) const {
+    range.for_pieces(lanes_, 2 + std::ssize(level_.graph.values) / level_.size(), [&](Rows rows) {
+      alignas(line_bytes) std::array<double, Rows::piece_size> product;
+      const Tiles tiles{rows.first / tile_rows, tiles_of(rows.last)};
+      sliced_step<double>(level_.matrix, tiles, lanes_,
+                          ProductOperands<double>{x.row(0), product.data(), tiles.first_row()});
+      use(rows, Numbers(&product[(rows.first - tiles.first_row()) * lanes_], (rows.last - rows.first) * lanes_));
+    });
+  }
+
+  const Level& level_;
+  Block<double> x_;
+  Block<double> residual_;
+  Block<double> change_;
+  std::optional<Block<double>> sum_;
+  int lanes_;
+};
+
+}  // namespace mcsfb::detail

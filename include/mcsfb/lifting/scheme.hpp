@@ -1,0 +1,103 @@
+// The lifting scheme: on each rung a prediction and an update, which synthesis undoes in the reverse order.
+//
+//   detail = value - P known,    known += Pᵀ(mass ∘ detail) / mass
+//
+// A row's mass is how many vertices it stands for. The update then keeps the mass-weighted mean.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/lifting/hierarchy.hpp"
+#include "mcsfb/lifting/prediction.hpp"
+
+namespace mcsfb::detail {
+
+class LiftingScheme {
+ public:
+  explicit LiftingScheme(Hierarchy hierarchy, const ProgressCallback& progress)
+      : hierarchy_(std::move(hierarchy)), mass_(hierarchy_.vertices(), 1), inverse_mass_(hierarchy_.depth()) {
+    const std::vector<double> ones(hierarchy_.vertices(), 1.0);
+    std::ranges::copy(ones, mass_.row(0));
+    for (int m = hierarchy_.depth() - 1; m > 0; --m) {
+      const Level& level = hierarchy_.levels()[m];
+      Predictor predictor(level, 1);
+      inverse_mass_[m].resize(level.rungs.size());
+      for (std::size_t k = level.rungs.size(); k-- > 0;) {
+        report(progress, "weighing the vertices", 1 - share(level.rungs[k].last));
+        Eigen::ArrayXd& inverse = inverse_mass_[m][k];
+        inverse.resize(level.rungs[k].first);
+        predictor.transpose(level.rungs[k], mass_, ones.data(), [&](Rows rows, const Numbers& gained) {
+          rows.of(mass_) += gained.max(0);
+          inverse.segment(rows.first, gained.size()) = rows.of(mass_).inverse();
+        });
+      }
+      predictor.reorder(mass_, true);
+    }
+  }
+
+  [[nodiscard]] const Hierarchy& hierarchy() const { return hierarchy_; }
+
+  /// About the norm of a row's atom, by which its detail is multiplied. The atom of a finest row is nearly a spike, of
+  /// norm 1. A coarser one spreads its mass thinly, and the update takes part of it away again.
+  [[nodiscard]] double atom_norm(Index row) const {
+    constexpr double energy_per_mass = 0.375;
+    return std::sqrt(1 + energy_per_mass * (*mass_.row(row) - 1));
+  }
+
+  /// From values in the finest level's rows to details. Calls `advance(fraction)` on the way.
+  template <class Advance>
+  void analyze(Block<double>& values, const Advance& advance) const {
+    for (int m = hierarchy_.depth() - 1; m > 0; --m) {
+      const Level& level = hierarchy_.levels()[m];
+      Predictor predictor(level, values.vectors());
+      for (std::size_t k = level.rungs.size(); k-- > 0;) {
+        advance(1 - share(level.rungs[k].last));
+        predict(predictor, level.rungs[k], values, -1);
+        update(predictor, m, k, values, 1);
+      }
+      predictor.reorder(values, true);
+    }
+  }
+
+  /// From details to values in the rows of level `last`.
+  template <class Advance>
+  void synthesize(Block<double>& values, int last, const Advance& advance) const {
+    for (int m = 1; m <= last; ++m) {
+      const Level& level = hierarchy_.levels()[m];
+      Predictor predictor(level, values.vectors());
+      predictor.reorder(values, false);
+      for (std::size_t k = 0; k < level.rungs.size(); ++k) {
+        advance(share(level.rungs[k].first));
+        update(predictor, m, k, values, -1);
+        predict(predictor, level.rungs[k], values, 1);
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] double share(Index rows) const {
+    return static_cast<double>(rows) / static_cast<double>(hierarchy_.vertices());
+  }
+
+  static void predict(Predictor& predictor, const Rung& rung, Block<double>& values, double sign) {
+    predictor.predict(rung, values);
+    predictor.each({rung.first, rung.last}, [&](Rows rows) { rows.of(values) += sign * rows.of(predictor.x()); });
+  }
+
+  void update(Predictor& predictor, int m, std::size_t k, Block<double>& values, double sign) const {
+    predictor.transpose(hierarchy_.levels()[m].rungs[k], values, mass_.row(0), [&](Rows rows, Numbers spread) {
+      scale_rows(spread, values.lanes(), &inverse_mass_[m][k][rows.first]);
+      rows.of(values) += sign * spread;
+    });
+  }
+
+  Hierarchy hierarchy_;
+  Block<double> mass_;  ///< Of each row, when its own rung is reached.
+  /// For each level and rung, of the known rows once they have gained the rung's mass.
+  std::vector<std::vector<Eigen::ArrayXd>> inverse_mass_;
+};
+
+}  // namespace mcsfb::detail

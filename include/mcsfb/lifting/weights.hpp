@@ -1,0 +1,106 @@
+// The weighted graph of a matrix, and the digest by which stored files recognize it.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+#include "mcsfb/core/checks.hpp"
+#include "mcsfb/core/memory.hpp"
+#include "mcsfb/kernel/real_matrix.hpp"
+
+namespace mcsfb::detail {
+
+/// MurmurHash3's finalizer, on the pair.
+inline std::uint64_t hash_pair(std::uint64_t a, std::uint64_t b) {
+  std::uint64_t z = a * 0x9E3779B97F4A7C15U + b;
+  z = (z ^ (z >> 33U)) * 0xFF51AFD7ED558CCDU;
+  z = (z ^ (z >> 33U)) * 0xC4CEB9FE1A85EC53U;
+  return z ^ (z >> 33U);
+}
+
+/// The hierarchy depends on every edge, and a prediction on the ratios of weights, however small they are. So the
+/// edges are hashed, and the weights are compared by their logarithms. Stored files hold this: it is final.
+struct GraphDigest {
+  std::uint64_t edges = 0;
+  /// Two sums of ±(129 to 255) · 2⁵² log₂(weight), modulo 2⁶⁴. A double's bits serve as its logarithm.
+  std::array<std::uint64_t, 2> weights{};
+
+  void add(std::uint64_t edge_hash, double weight) {
+    edges += edge_hash;
+    const std::uint64_t logarithm = std::bit_cast<std::uint64_t>(weight) - std::bit_cast<std::uint64_t>(1.0);
+    for (std::uint64_t& sum : weights) {
+      const std::uint64_t sign = 1 - ((edge_hash >> 7U) & 2U);
+      sum += sign * ((edge_hash & 0x7FU) | 0x81U) * logarithm;
+      edge_hash >>= 9U;
+    }
+  }
+
+  /// A difference of sums, as the 2-norm of the relative changes in the weights that is likely to have made it.
+  static double as_change(std::uint64_t sum) { return static_cast<double>(static_cast<std::int64_t>(sum)) * 0x1p-59; }
+
+  [[nodiscard]] double distance(const GraphDigest& other) const {
+    return std::max(std::abs(as_change(weights[0] - other.weights[0])),
+                    std::abs(as_change(weights[1] - other.weights[1])));
+  }
+};
+
+/// The magnitudes of a matrix's off-diagonal entries.
+struct Weights {
+  RealMatrix graph;  ///< It has no diagonal.
+  GraphDigest digest;
+  /// The distance between the digests of two computations of these weights: 4e-12 for each, or 5e-7 in `float`.
+  double rounding = 0;
+};
+
+/// Nothing, unless the matrix is finite and exactly Hermitian, which a sum of hashes shows in the same pass.
+template <class Compressed>
+std::optional<Weights> weights_if_hermitian(const Compressed& matrix) {
+  using Scalar = typename Compressed::Scalar;
+  Weights result;
+  Pattern& pattern = result.graph.pattern;
+  reserve_large(pattern.starts, matrix.outerSize() + 1);
+  reserve_large(pattern.columns, matrix.nonZeros());
+  reserve_large(result.graph.values, matrix.nonZeros());
+  std::uint64_t asymmetry = 0;
+  for (Index i = 0; i < matrix.outerSize(); ++i) {
+    for (typename Compressed::InnerIterator entry(matrix, i); entry; ++entry) {
+      const Index j = entry.index();
+      const auto value = static_cast<WideOf<Scalar>>(entry.value());
+      const double weight = std::abs(value);
+      if (!is_finite(weight) || (i == j && std::imag(value) != 0)) return {};
+      if (i == j || weight == 0) continue;
+      pattern.columns.push_back(static_cast<Row>(j));
+      result.graph.values.push_back(weight);
+      const std::uint64_t edge = hash_pair(std::min(i, j), std::max(i, j));
+      std::uint64_t hash = hash_pair(edge, std::bit_cast<std::uint64_t>(std::real(value)));
+      if (std::imag(value) != 0)
+        hash = hash_pair(hash, std::bit_cast<std::uint64_t>((i < j ? 1 : -1) * std::imag(value)));
+      asymmetry += i < j ? hash : -hash;
+      if (i < j) result.digest.add(edge, weight);
+    }
+    pattern.end_row();
+  }
+  if (asymmetry != 0) return {};
+  result.rounding = (std::is_same_v<RealOf<Scalar>, float> ? 0x1p-21 : 0x1p-38) *
+                    std::sqrt(static_cast<double>(pattern.columns.size()) + 1);
+  return result;
+}
+
+template <SparseOperator Sparse>
+Weights weights_of(const Sparse& matrix) {
+  require_square(matrix);
+  require_vertex_count(matrix.rows());
+  std::optional<Weights> weights;
+  if constexpr (std::derived_from<Sparse, Eigen::SparseCompressedBase<Sparse>>) weights = weights_if_hermitian(matrix);
+  if (!weights) weights = weights_if_hermitian(hermitian_part<typename Sparse::Scalar>(matrix));
+  require(weights.has_value(), "the matrix's entries are too large: the magnitude of one overflows");
+  return std::move(*weights);
+}
+
+}  // namespace mcsfb::detail

@@ -1,0 +1,168 @@
+// The iterated bank apart from the matrix type: its design, and the way between a caller's signals and the lifting
+// scheme, which computes in double precision on real vectors.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <numeric>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "mcsfb/lifting/scheme.hpp"
+#include "mcsfb/transform/coefficients.hpp"
+
+namespace mcsfb::detail {
+
+/// The halves of the edges' hash differ by 1 or more if they differ at all, which is far beyond the tolerance.
+inline Fingerprint fingerprint_of(const GraphDigest& digest, double rounding) {
+  return {{static_cast<double>(digest.edges >> 32U), static_cast<double>(digest.edges & 0xFFFFFFFFU),
+           GraphDigest::as_change(digest.weights[0]), GraphDigest::as_change(digest.weights[1])},
+          rounding};
+}
+
+class IteratedBank {
+ public:
+  IteratedBank(Weights weights, int most_bands, const ProgressCallback& progress)
+      : scheme_(Hierarchy(std::move(weights), progress, most_bands), progress) {
+    const Hierarchy& hierarchy = scheme_.hierarchy();
+    Design design{.method = Method::iterated,
+                  .vertices = hierarchy.vertices(),
+                  .fingerprint = fingerprint_of(hierarchy.digest(), hierarchy.rounding()),
+                  .band_ends = {0},
+                  .sets = VertexSets(hierarchy.depth())};
+    std::vector<int> band_of(design.vertices);
+    for (int m = 0; m < hierarchy.depth(); ++m) {
+      const Level& level = hierarchy.levels()[m];
+      design.band_ends.push_back(static_cast<double>(level.size()));
+      design.sets[m].reserve(level.size() - level.first_own_row());
+      for (Index row = level.first_own_row(); row < level.size(); ++row) band_of[hierarchy.owners()[row]] = m;
+    }
+    std::vector<Row> place(design.vertices);
+    for (Index vertex = 0; vertex < design.vertices; ++vertex) {
+      const int m = band_of[vertex];
+      place[vertex] = static_cast<Row>(hierarchy.levels()[m].first_own_row() + std::ssize(design.sets[m]));
+      design.sets[m].push_back(vertex);
+    }
+    places_.reserve(design.vertices);
+    for (const Row vertex : hierarchy.owners()) places_.push_back(place[vertex]);
+    design_ = std::make_shared<const Design>(std::move(design));
+  }
+
+  [[nodiscard]] const std::shared_ptr<const Design>& design() const { return design_; }
+
+  [[nodiscard]] const Level& level(int m) const {
+    require_in_range("the level", m, 0, design_->bands() - 1);
+    return scheme_.hierarchy().levels()[m];
+  }
+
+  /// In increasing order.
+  [[nodiscard]] std::vector<Index> level_vertices(int m) const {
+    std::vector<Index> vertices(level(m).originals.begin(), level(m).originals.end());
+    std::ranges::sort(vertices);
+    return vertices;
+  }
+
+  /// Numbered as in `level_vertices`.
+  template <class Real>
+  [[nodiscard]] Eigen::SparseMatrix<Real> level_graph(int m) const {
+    const RealMatrix& graph = level(m).graph;
+    const std::vector<Row> rank = ranks(m);
+    std::vector<Eigen::Triplet<Real>> entries;
+    entries.reserve(graph.values.size());
+    for (Row i = 0; i < graph.pattern.size(); ++i) {
+      for (auto k = graph.pattern.starts[i]; k < graph.pattern.starts[i + 1]; ++k) {
+        // The two triangles were summed in different orders, so one stands for both.
+        const Row j = graph.pattern.columns[k];
+        if (j < i) continue;
+        const auto weight = static_cast<Real>(graph.values[k] * scheme_.hierarchy().weight_unit());
+        entries.emplace_back(rank[i], rank[j], weight);
+        entries.emplace_back(rank[j], rank[i], weight);
+      }
+    }
+    Eigen::SparseMatrix<Real> adjacency(level(m).size(), level(m).size());
+    adjacency.setFromTriplets(entries.begin(), entries.end());
+    return adjacency;
+  }
+
+  template <class Scalar>
+  [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals, const ProgressCallback& progress) const {
+    require_signals(signals, design_->vertices);
+    const Level& finest = level(design_->bands() - 1);
+    const auto source = [&](Index row) { return std::pair(finest.originals[finest.vertex[row]], 1.0); };
+    const auto target = [&](Index row) { return std::pair(places_[row], scheme_.atom_norm(row)); };
+    const auto lift = [&](Block<double>& values, const auto& advance) { scheme_.analyze(values, advance); };
+    return {design_, transform<Scalar>(signals, finest.size(), source, lift, target, progress, "analyzing")};
+  }
+
+  /// The signal on level `m`, numbered as in `level_vertices`.
+  template <class Scalar>
+  [[nodiscard]] Matrix<Scalar> synthesize(const Signals<Scalar>& coefficients, int m,
+                                          const ProgressCallback& progress) const {
+    const Level& last = level(m);
+    const std::vector<Row> coarse_ranks = last.size() < design_->vertices ? ranks(m) : std::vector<Row>();
+    const std::vector<Row>& rank = coarse_ranks.empty() ? last.originals : coarse_ranks;
+    const auto source = [&](Index row) { return std::pair(places_[row], 1 / scheme_.atom_norm(row)); };
+    const auto target = [&](Index row) { return std::pair(rank[last.vertex[row]], 1.0); };
+    const auto lift = [&](Block<double>& values, const auto& advance) { scheme_.synthesize(values, m, advance); };
+    return transform<Scalar>(coefficients, last.size(), source, lift, target, progress, "synthesizing");
+  }
+
+ private:
+  /// For each vertex of a level, its place in `level_vertices`.
+  [[nodiscard]] std::vector<Row> ranks(int m) const {
+    const std::vector<Row>& originals = level(m).originals;
+    std::vector<Row> order(originals.size());
+    std::iota(order.begin(), order.end(), Row{0});
+    std::ranges::sort(order, {}, [&](Row vertex) { return originals[vertex]; });
+    return inverse_permutation(order);
+  }
+
+  /// Takes the real and imaginary parts of `input` through `lift`, a block at a time. `source(row)` and `target(row)`
+  /// give the caller's row for one of the block's, and a factor.
+  template <class Scalar, class Source, class Lift, class Target>
+  static Matrix<Scalar> transform(const Signals<Scalar>& input, Index size, const Source& source, const Lift& lift,
+                                  const Target& target, const ProgressCallback& progress, std::string_view stage) {
+    using Real = RealOf<Scalar>;
+    constexpr int parts = parts_of<Scalar>;
+    Matrix<Scalar> output = large_matrix<Scalar>(size, input.cols());
+    const ConstRealView<Real> from = read_parts(input);
+    RealView<Real> to = write_parts(output);
+    const Index vectors = input.cols() * parts;
+    for_groups<double>(vectors, [&](Index first, int count) {
+      // A power of two brings each vector near 1, far from overflow.
+      std::array<double, line_length<double>> scales{};
+      parallel_for(count, size, [&](Index j) {
+        const auto largest = static_cast<double>(from.col((first + j) / parts).cwiseAbs().maxCoeff());
+        scales[j] = std::ldexp(1.0, largest > 0 ? std::clamp(std::ilogb(largest), -1000, 1000) : 0);
+      });
+      Block<double> values(size, count);
+      parallel_for(size, 4 * Index{count}, [&](Index row) {
+        const auto [at, factor] = source(row);
+        for (Index j = 0, k = first; j < count; ++j, ++k) {
+          values.row(row)[j] = static_cast<double>(from(Index{at} * parts + k % parts, k / parts)) / scales[j] * factor;
+        }
+      });
+      lift(values, [&](double done) {
+        report(progress, stage, (static_cast<double>(first) + done * count) / static_cast<double>(vectors));
+      });
+      parallel_for(size, 4 * Index{count}, [&](Index row) {
+        const auto [at, factor] = target(row);
+        for (Index j = 0, k = first; j < count; ++j, ++k) {
+          to(Index{at} * parts + k % parts, k / parts) = static_cast<Real>(values.row(row)[j] * factor * scales[j]);
+        }
+      });
+    });
+    require(all_finite(output), "the values are too large: the result overflows");
+    report(progress, stage, 1);
+    return output;
+  }
+
+  LiftingScheme scheme_;
+  std::shared_ptr<const Design> design_;
+  std::vector<Row> places_;  ///< Of each row's detail among the coefficients.
+};
+
+}  // namespace mcsfb::detail
