@@ -1,6 +1,7 @@
 // Reruns the paper's experiments, and prints the tables of docs/paper-results.md.
 #include <array>
 
+#include "paper/comparison.hpp"
 #include "paper/exact.hpp"
 #include "paper/fast.hpp"
 
@@ -13,6 +14,10 @@ constexpr std::array sections{
     Section{"set-up", experiments::set_up_ratio},
     Section{"symmetric", experiments::symmetric_graphs},
     Section{"fast", experiments::fast_table},
+    Section{"qmf", experiments::qmf_table},
+    Section{"diffusion", experiments::diffusion_table},
+    Section{"iterated", experiments::iterated_table},
+    Section{"kept", experiments::kept_table},
     Section{"adaptation", experiments::adaptation_table},
     Section{"samples", experiments::sample_counts},
     Section{"order", experiments::orders},
