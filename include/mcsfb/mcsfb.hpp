@@ -33,6 +33,9 @@
 #include "mcsfb/apps/sparse_coding.hpp"
 #include "mcsfb/apps/thresholding.hpp"
 
+#include "mcsfb/codec/codec.hpp"
+
 #include "mcsfb/io/coefficient_file.hpp"
 #include "mcsfb/io/graph_file.hpp"
 #include "mcsfb/io/signal_file.hpp"
+#include "mcsfb/io/stream_file.hpp"

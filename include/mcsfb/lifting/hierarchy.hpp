@@ -51,7 +51,7 @@ class Hierarchy {
  public:
   explicit Hierarchy(Weights weights, const ProgressCallback& progress,
                      int most_levels = std::numeric_limits<int>::max())
-      : digest_(weights.digest), rounding_(weights.rounding) {
+      : digest_(weights.digest), single_precision_(weights.single_precision) {
     Level level;
     level.graph = std::move(weights.graph);
     const auto vertices = static_cast<double>(level.size());
@@ -92,7 +92,12 @@ class Hierarchy {
   /// The caller's vertex for each row, on the coarsest level that has the row.
   [[nodiscard]] const std::vector<Row>& owners() const { return owners_; }
   [[nodiscard]] const GraphDigest& digest() const { return digest_; }
-  [[nodiscard]] double rounding() const { return rounding_; }
+  /// Of the matrix that the weights came from.
+  [[nodiscard]] bool single_precision() const { return single_precision_; }
+  /// The distance allowed between its digest and one that was made in the given precision.
+  [[nodiscard]] double tolerance(bool other_is_single = false) const {
+    return GraphDigest::tolerance(std::ssize(levels_.back().graph.values), single_precision_ || other_is_single);
+  }
   /// A level's weights times this are in the caller's units.
   [[nodiscard]] double weight_unit() const { return weight_unit_; }
 
@@ -189,7 +194,7 @@ class Hierarchy {
   std::vector<Level> levels_;
   std::vector<Row> owners_;
   GraphDigest digest_;
-  double rounding_;
+  bool single_precision_;
   double weight_unit_ = 1;
 };
 

@@ -44,6 +44,11 @@ struct GraphDigest {
   /// A difference of sums, as the 2-norm of the relative changes in the weights that is likely to have made it.
   static double as_change(std::uint64_t sum) { return static_cast<double>(static_cast<std::int64_t>(sum)) * 0x1p-59; }
 
+  /// The distance between two computations of the same weights, which may differ by 4e-12 each, or 5e-7 in `float`.
+  static double tolerance(Index entries, bool single_precision) {
+    return (single_precision ? 0x1p-21 : 0x1p-38) * std::sqrt(static_cast<double>(entries) + 1);
+  }
+
   [[nodiscard]] double distance(const GraphDigest& other) const {
     return std::max(std::abs(as_change(weights[0] - other.weights[0])),
                     std::abs(as_change(weights[1] - other.weights[1])));
@@ -54,8 +59,7 @@ struct GraphDigest {
 struct Weights {
   RealMatrix graph;  ///< It has no diagonal.
   GraphDigest digest;
-  /// The distance between the digests of two computations of these weights: 4e-12 for each, or 5e-7 in `float`.
-  double rounding = 0;
+  bool single_precision = false;  ///< Of the matrix.
 };
 
 /// Nothing, unless the matrix is finite and exactly Hermitian, which a sum of hashes shows in the same pass.
@@ -87,8 +91,7 @@ std::optional<Weights> weights_if_hermitian(const Compressed& matrix) {
     pattern.end_row();
   }
   if (asymmetry != 0) return {};
-  result.rounding = (std::is_same_v<RealOf<Scalar>, float> ? 0x1p-21 : 0x1p-38) *
-                    std::sqrt(static_cast<double>(pattern.columns.size()) + 1);
+  result.single_precision = std::is_same_v<RealOf<Scalar>, float>;
   return result;
 }
 

@@ -17,10 +17,10 @@
 namespace mcsfb::detail {
 
 /// The halves of the edges' hash differ by 1 or more if they differ at all, which is far beyond the tolerance.
-inline Fingerprint fingerprint_of(const GraphDigest& digest, double rounding) {
+inline Fingerprint fingerprint_of(const GraphDigest& digest, double tolerance) {
   return {{static_cast<double>(digest.edges >> 32U), static_cast<double>(digest.edges & 0xFFFFFFFFU),
            GraphDigest::as_change(digest.weights[0]), GraphDigest::as_change(digest.weights[1])},
-          rounding};
+          tolerance};
 }
 
 class IteratedBank {
@@ -30,7 +30,7 @@ class IteratedBank {
     const Hierarchy& hierarchy = scheme_.hierarchy();
     Design design{.method = Method::iterated,
                   .vertices = hierarchy.vertices(),
-                  .fingerprint = fingerprint_of(hierarchy.digest(), hierarchy.rounding()),
+                  .fingerprint = fingerprint_of(hierarchy.digest(), hierarchy.tolerance()),
                   .band_ends = {0},
                   .sets = VertexSets(hierarchy.depth())};
     std::vector<int> band_of(design.vertices);

@@ -1,0 +1,106 @@
+// Values that are stored exactly and laid over the decoded signal, and what the encoder puts in their holes.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "mcsfb/codec/range_coder.hpp"
+#include "mcsfb/lifting/hierarchy.hpp"
+#include "mcsfb/lifting/prediction.hpp"
+
+namespace mcsfb::detail {
+
+/// For each of the caller's vertices, the bits of its exception, or 0. Empty if there are none.
+using Exceptions = std::vector<std::uint64_t>;
+
+/// Vertex by vertex in the local order, given the neighbours that came before. A value is one of the latest few, or
+/// new.
+template <class Coder>
+void code_exceptions(Coder& coder, const Hierarchy& hierarchy, Exceptions& exceptions) {
+  const Level& level = hierarchy.levels().back();
+  std::array<BitModel, 32> is_exception{};
+  std::array<BitModel, 4> is_latest{};
+  std::array<std::uint64_t, 4> latest{0x7FF8000000000000U};  // The usual NaN.
+  std::vector<std::uint8_t> flags(level.size());
+  for (Row vertex = 0; vertex < level.size(); ++vertex) {
+    std::array<std::size_t, 2> counts{};
+    for (const Row neighbour : level.graph.pattern.neighbours(vertex)) {
+      if (neighbour < vertex && counts[flags[neighbour]] < 3) ++counts[flags[neighbour]];
+    }
+    std::uint64_t& bits = exceptions[level.originals[vertex]];
+    if (!coder.bit(is_exception[8 * counts[0] + 2 * counts[1] + (vertex > 0 ? flags[vertex - 1] : 0)], bits != 0))
+      continue;
+    flags[vertex] = 1;
+    std::size_t k = 0;
+    while (k < latest.size() && !coder.bit(is_latest[k], bits == latest[k])) ++k;
+    if (k == latest.size()) latest[--k] = code_raw(coder, bits, 64);
+    for (; k > 0; --k) std::swap(latest[k], latest[k - 1]);
+    bits = latest[0];
+  }
+}
+
+/// Continues `values` smoothly into the holes, so that a hole's neighbours are predicted as if it had data. Each hole
+/// starts at the mean of its neighbours nearer to the data, and is then relaxed.
+inline void fill_holes(const Hierarchy& hierarchy, const Exceptions& exceptions, std::vector<double>& values) {
+  const Level& level = hierarchy.levels().back();
+  const Pattern& pattern = level.graph.pattern;
+  enum State : std::uint8_t { empty, queued, filled };
+  std::vector<State> states(level.size());
+  std::vector<Row> queue;
+  for (Row vertex = 0; vertex < level.size(); ++vertex) {
+    if (exceptions[level.originals[vertex]] != 0) continue;
+    states[vertex] = filled;
+    queue.push_back(vertex);
+  }
+  for (std::size_t i = 0; i < queue.size(); ++i) {
+    double sum = 0;
+    double count = 0;
+    for (const Row neighbour : pattern.neighbours(queue[i])) {
+      if (states[neighbour] == empty) {
+        states[neighbour] = queued;
+        queue.push_back(neighbour);
+      } else if (states[neighbour] == filled && states[queue[i]] == queued) {
+        sum += values[level.originals[neighbour]];
+        ++count;
+      }
+    }
+    if (count > 0) values[level.originals[queue[i]]] = sum / count;
+    states[queue[i]] = filled;
+  }
+  if (level.rungs.empty()) return;
+  Predictor predictor(level, 1);
+  std::vector<double> damping(level.size());
+  for (Index row = 0; row < level.size(); ++row) {
+    const Row original = level.originals[level.vertex[row]];
+    *predictor.x().row(row) = values[original];
+    if (exceptions[original] != 0) damping[row] = level.damping.empty() ? 1 : level.damping[row];
+  }
+  predictor.relax({0, level.size()}, chebyshev_steps({.known_share = 0}, 2), damping, [](int, Rows) {});
+  for (Index row = 0; row < level.size(); ++row) values[level.originals[level.vertex[row]]] = *predictor.x().row(row);
+}
+
+/// The rows whose values matter to no data: holes that are predicted last, or lie far from data at their level's scale.
+/// They are not coded.
+inline std::vector<std::uint8_t> free_rows(const Hierarchy& hierarchy, const Exceptions& exceptions) {
+  std::vector<std::uint8_t> free(hierarchy.vertices());
+  std::vector<std::uint8_t> far;
+  for (const Row original : hierarchy.levels().back().originals) far.push_back(exceptions[original] != 0 ? 1 : 0);
+  for (int m = hierarchy.depth() - 1; m >= 0; --m) {
+    const Level& level = hierarchy.levels()[m];
+    const bool finest = m == hierarchy.depth() - 1 && m > 0;
+    std::vector<std::uint8_t> coarse_far(level.first_own_row());
+    for (Index row = 0; row < level.size(); ++row) {
+      free[row] = far[level.vertex[row]];
+      if (free[row] != 0 && !(finest && row >= level.rungs.back().first)) {
+        for (const Row neighbour : level.graph.pattern.neighbours(level.vertex[row])) free[row] &= far[neighbour];
+      }
+      if (row < level.first_own_row()) coarse_far[hierarchy.levels()[m - 1].vertex[level.coarse_row[row]]] = free[row];
+    }
+    far = std::move(coarse_far);
+  }
+  return free;
+}
+
+}  // namespace mcsfb::detail
