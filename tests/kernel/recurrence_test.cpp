@@ -64,7 +64,8 @@ Matrix<double> check_against_plain_loop(const Problem& problem, int vectors) {
   const Matrix<double> x = noise(problem.matrix.rows(), vectors);
   const Block<Real> input = to_block<Real>(x, layout.source);
   const Load<Real> load = [&](Block<Real>& term, Tiles tiles) { term.assign(input, tiles); };
-  Recurrence<Real> recurrence(problem.op, vectors);
+  Recurrence<Real> recurrence(problem.op, vectors,
+                              vectors > line_length<Real> ? multiline_step<Real> : sliced_step<Real>);
   const SampledAtoms atoms(problem.op, problem.table, problem.sets);
 
   auto outputs = make_blocks(recurrence, problem.table.cols());
@@ -116,16 +117,16 @@ TEST_CASE("runs, scattered slots and tails all match the plain loop", "[kernel]"
 }
 
 TEST_CASE("only a graph whose neighbours lie far apart takes the paths for that, and they match", "[kernel]") {
-  CHECK_FALSE(layout_of(laplacian(grid_graph(500, 400)))->off_diagonal.far_reaching);
+  CHECK_FALSE(layout_of(laplacian(grid_graph(500, 400)))->off_diagonal.poor_locality);
   const Problem problem(shuffled(scale_free_graph(300'000, 3)), 2);
   const Layout& layout = problem.op.layout();
-  REQUIRE(layout.off_diagonal.far_reaching);
+  REQUIRE(layout.off_diagonal.poor_locality);
   const Vector<double> degrees = problem.matrix.diagonal();
   CHECK(layout.position[std::max_element(degrees.begin(), degrees.end()) - degrees.begin()] < 256);
   const Matrix<double> alone = on_threads(1, [&] { return check_against_plain_loop<double>(problem, 2); });
   CHECK(on_threads(3, [&] { return check_against_plain_loop<double>(problem, 2); }) == alone);
 
-  // One broad group, a wide one for each thread, and what is left.
+  // One multi-line group, a cache line of vectors for each thread, and what is left.
   std::vector<int> group_size(53);
   on_threads(2, [&] {
     for_independent_groups<double>(problem.op, 53, [&](Recurrence<double>& recurrence, Index first) {
@@ -138,7 +139,7 @@ TEST_CASE("only a graph whose neighbours lie far apart takes the paths for that,
   CHECK(group_size == expected);
 }
 
-TEST_CASE("the wavefront matches the plain loop, with the same bits on any number of threads", "[kernel]") {
+TEST_CASE("the wavefront matches the plain loop, with the same bits on any number of threads", "[kernel][threads]") {
   const Problem problem(grid_graph(4000, 25, Neighbours::eight), 9);
   for (const int vectors : {1, 2}) {
     const Matrix<double> alone = on_threads(1, [&] { return check_against_plain_loop<double>(problem, vectors); });
@@ -146,22 +147,58 @@ TEST_CASE("the wavefront matches the plain loop, with the same bits on any numbe
   }
 }
 
-TEST_CASE("the schedule takes each tile through each step once, after the tiles that it reads", "[kernel]") {
-  const auto layout = layout_of(laplacian(GENERATE(grid_graph(900, 200), scale_free_graph(20'000, 2), path_graph(3))));
-  const SlicedMatrix& matrix = layout->off_diagonal;
-  for (const int threads : {1, 2, 5}) {
-    std::vector<std::atomic<int>> steps_done(matrix.tile_reach.size());
-    std::atomic<int> faults = 0;
-    on_threads(threads, [&] {
-      Schedule(matrix, line_bytes).run(17, [&](int step, Tiles tiles) {
-        for (Index tile = tiles.first; tile < tiles.last; ++tile) {
-          const int farthest = steps_done[matrix.tile_reach[tile] - 1];
-          if (steps_done[tile]++ != step || farthest < step || farthest > step + 1) ++faults;
-        }
-      });
+/// Counts each tile that takes a step out of turn, or while a tile that it reads holds the wrong term.
+struct OrderCheck final : StepWork {
+  std::vector<std::vector<Index>> reads;
+  std::vector<std::atomic<int>> steps_done;
+  std::atomic<int> faults = 0;
+
+  explicit OrderCheck(const SlicedMatrix& matrix) : reads(matrix.tiles()), steps_done(matrix.tiles()) {
+    matrix.for_each_entry([&](Index row, Index column) {
+      std::vector<Index>& list = reads[row / tile_rows];
+      if (std::find(list.begin(), list.end(), column / tile_rows) == list.end()) list.push_back(column / tile_rows);
     });
-    CHECK(faults == 0);
-    CHECK(std::ranges::all_of(steps_done, [](const auto& steps) { return steps == 18; }));
+  }
+
+  void advance(int step, Tiles tiles) override {
+    for (Index tile = tiles.first; tile < tiles.last; ++tile) {
+      for (const Index other : reads[tile]) {
+        if (const int done = steps_done[other]; done < step || done > step + 1) ++faults;
+      }
+      if (steps_done[tile]++ != step) ++faults;
+    }
+  }
+
+  void preload(int /*step*/, Tiles /*tiles*/) override {}
+};
+
+TEST_CASE("the schedule takes each tile through each step once, after the tiles that it reads", "[kernel][threads]") {
+  const auto layout = layout_of(laplacian(GENERATE(grid_graph(900, 200), scale_free_graph(20'000, 2), path_graph(3))));
+  for (const int threads : {1, 2, 5}) {
+    OrderCheck check(layout->off_diagonal);
+    on_threads(threads, [&] { Schedule(layout->off_diagonal, line_bytes, sizeof(double)).run(77, check); });
+    CHECK(check.faults == 0);
+    CHECK(std::ranges::all_of(check.steps_done, [](const auto& steps) { return steps == 78; }));
+  }
+}
+
+TEST_CASE("slicing keeps every weight exactly, in any order of rows and on any number of threads",
+          "[kernel][threads]") {
+  const Sparse adjacency =
+      perturbed<double>(side_by_side({scale_free_graph(1500, 3), Sparse(200, 200), grid_graph(30, 40)}),
+                        [](double u) { return std::ldexp(1 + u, static_cast<int>(200 * u)); });
+  const RealMatrix matrix = real_form(hermitian_part<double>(adjacency));
+  const std::vector<Row> order = cuthill_mckee(matrix.pattern);
+  const std::vector<Row> position = inverse_permutation(order);
+  const SlicedMatrix sliced = on_threads(GENERATE(1, 3), [&] { return sliced_form(matrix, order, position); });
+  CHECK(sliced.values.singles.size() == 0);
+  Block<double> unit_vector(adjacency.rows(), 1);
+  Block<double> product(adjacency.rows(), 1);
+  for (Index j = 0; j < adjacency.rows(); j += 97) {
+    unit_vector.set_zero();
+    *unit_vector.row(position[j]) = 1;
+    sliced_step<double>(sliced, {0, sliced.tiles()}, 1, ProductOperands<double>{unit_vector.row(0), product.row(0), 0});
+    CHECK(sliced.unit * to_matrix(product, position) == Matrix<double>(adjacency.col(j)));
   }
 }
 

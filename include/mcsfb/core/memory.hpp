@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <new>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -12,6 +13,7 @@
 
 namespace mcsfb::detail {
 
+inline constexpr std::size_t line_bytes = 64;  ///< Of a cache line.
 inline constexpr std::size_t huge_page = std::size_t{1} << 21U;
 
 /// For memory that has been allocated and not yet touched.
@@ -26,6 +28,56 @@ void reserve_large(Container& container, std::size_t count) {
   container.reserve(count);
   prefer_huge_pages(container.data(), count * sizeof(typename Container::value_type));
 }
+
+/// Memory that starts on a cache line, and lies on huge pages if it is large: scattered reads then stay in the TLB. It
+/// is aligned by hand, because glibc does not reuse the holes that aligned allocations leave.
+class AlignedBytes {
+ public:
+  AlignedBytes() = default;
+
+  [[gnu::noinline]] explicit AlignedBytes(std::size_t bytes) {
+    const std::size_t unit = bytes >= huge_page / 2 ? huge_page : line_bytes;
+    // Arrays that are read side by side start at different offsets, or they would compete for the same cache sets.
+    constexpr std::size_t stagger = 33 * line_bytes;
+    static thread_local std::size_t allocations = 0;
+    const std::size_t offset = unit == huge_page ? allocations++ % 8 * stagger : 0;
+    bytes = (offset + bytes + unit - 1) / unit * unit;
+    std::size_t space = bytes + unit;
+    data_ = ::operator new(space);
+    storage_.reset(data_);
+    std::align(unit, bytes, data_, space);
+    prefer_huge_pages(data_, bytes);
+    data_ = static_cast<char*>(data_) + offset;
+  }
+
+  [[nodiscard]] void* data() const { return data_; }
+
+ private:
+  struct Release {
+    void operator()(void* storage) const { ::operator delete(storage); }
+  };
+
+  std::unique_ptr<void, Release> storage_;
+  void* data_ = nullptr;
+};
+
+/// Numbers in `AlignedBytes`, not initialized.
+template <class Number>
+class AlignedArray {
+ public:
+  AlignedArray() = default;
+  explicit AlignedArray(std::size_t size) : bytes_(size * sizeof(Number)), size_(size) {}
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] Number* data() { return static_cast<Number*>(bytes_.data()); }
+  [[nodiscard]] const Number* data() const { return static_cast<const Number*>(bytes_.data()); }
+  Number& operator[](std::size_t i) { return data()[i]; }
+  const Number& operator[](std::size_t i) const { return data()[i]; }
+
+ private:
+  AlignedBytes bytes_;
+  std::size_t size_ = 0;
+};
 
 /// Not initialized.
 template <class Scalar>

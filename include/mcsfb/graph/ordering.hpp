@@ -2,11 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <span>
-#include <utility>
 #include <vector>
 
 namespace mcsfb::detail {
@@ -24,65 +23,118 @@ struct Pattern {
   void end_row() { starts.push_back(columns.size()); }
 };
 
-/// Appends the component of `root` to `order`, breadth first and lower degrees first. Returns a vertex of least degree
-/// among the farthest from the root.
-inline Row visit_component(const Pattern& graph, Row root, std::vector<bool>& seen, std::vector<Row>& order) {
-  const auto rank = [&](Row row) { return std::pair(graph.degree(row), row); };
-  std::size_t level_begin = order.size();
-  order.push_back(root);
-  seen[root] = true;
-  while (true) {
-    const std::size_t level_end = order.size();
-    for (std::size_t i = level_begin; i < level_end; ++i) {
-      const auto first_child = std::ssize(order);
-      for (const Row neighbour : graph.neighbours(order[i])) {
-        if (!seen[neighbour]) order.push_back(neighbour);
-        seen[neighbour] = true;
+/// Two numbers below 2³² that sort by the high one and then by the low one. Sorts share this type, and so their code.
+using SortKey = std::uint64_t;
+
+inline SortKey sort_key(std::uint64_t high, std::uint64_t low) {
+  return high << 32U | low;
+}
+inline Row high_of(SortKey key) {
+  return static_cast<Row>(key >> 32U);
+}
+inline Row low_of(SortKey key) {
+  return static_cast<Row>(key);
+}
+
+/// The keys are all different. A few are placed by counting the smaller ones, which has no branch to mispredict.
+[[gnu::noinline]] inline void sort_keys(SortKey* first, SortKey* last) {
+  constexpr std::ptrdiff_t few = 24;
+  if (std::is_sorted(first, last)) return;
+  if (last - first > few) return std::sort(first, last);
+  std::array<SortKey, few> sorted;
+  for (const SortKey* key = first; key != last; ++key) {
+    std::size_t rank = 0;
+    for (const SortKey* other = first; other != last; ++other) rank += *other < *key ? 1 : 0;
+    sorted[rank] = *key;
+  }
+  std::copy_n(sorted.data(), last - first, first);
+}
+
+/// Lists vertices breadth first, and among the children of one vertex by rising degree.
+class BreadthFirst {
+ public:
+  explicit BreadthFirst(const Pattern& graph) : graph_(&graph), seen_(graph.size()), keys_(graph.size()) {}
+
+  [[nodiscard]] bool seen(Row row) const { return seen_[row] != 0; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+
+  void append(Row row) {
+    seen_[row] = 1;
+    keys_[size_++] = sort_key(graph_->degree(row), row);
+  }
+
+  /// Appends all that `root` reaches. Returns a vertex of least degree among the farthest from it.
+  [[gnu::noinline]] Row append_component(Row root) {
+    std::size_t level_begin = size_;
+    append(root);
+    while (true) {
+      const std::size_t level_end = size_;
+      for (std::size_t i = level_begin; i < level_end; ++i) {
+        const std::size_t first_child = size_;
+        for (const Row neighbour : graph_->neighbours(low_of(keys_[i]))) {
+          if (!seen(neighbour)) append(neighbour);
+        }
+        if (size_ > first_child + 1) sort_keys(keys_.data() + first_child, keys_.data() + size_);
       }
-      std::ranges::sort(std::span(order).subspan(first_child), {}, rank);
+      if (size_ == level_end) return low_of(*std::min_element(keys_.data() + level_begin, keys_.data() + size_));
+      level_begin = level_end;
     }
-    if (order.size() == level_end) return std::ranges::min(std::span(order).subspan(level_begin), {}, rank);
-    level_begin = level_end;
   }
-}
 
-/// The Cuthill-McKee order of every component, each from a vertex on its rim.
+  /// Forgets all but the first `size` vertices.
+  void truncate(std::size_t size) {
+    for (; size_ > size; --size_) seen_[low_of(keys_[size_ - 1])] = 0;
+  }
+
+  void sort_by_falling_degree() {
+    sort_keys(keys_.data(), keys_.data() + size_);
+    std::reverse(keys_.data(), keys_.data() + size_);
+  }
+
+  [[nodiscard]] std::vector<Row> order() const {
+    std::vector<Row> rows(size_);
+    for (std::size_t i = 0; i < size_; ++i) rows[i] = low_of(keys_[i]);
+    return rows;
+  }
+
+ private:
+  const Pattern* graph_;
+  std::vector<std::uint8_t> seen_;
+  std::vector<SortKey> keys_;  ///< Degree and vertex.
+  std::size_t size_ = 0;
+};
+
+/// The Cuthill-McKee order of every component, each from a pseudo-peripheral vertex that two searches find.
 inline std::vector<Row> cuthill_mckee(const Pattern& graph) {
-  std::vector<Row> order;
-  order.reserve(graph.size());
-  std::vector<bool> seen(graph.size());
+  BreadthFirst search(graph);
   for (Row start = 0; start < graph.size(); ++start) {
-    if (seen[start]) continue;
-    const std::size_t done = order.size();
+    if (search.seen(start)) continue;
+    const std::size_t done = search.size();
     Row root = start;
-    for (int search = 0; search < 2; ++search) {
-      root = visit_component(graph, root, seen, order);
-      for (; order.size() > done; order.pop_back()) seen[order.back()] = false;
+    for (int pass = 0; pass < 3; ++pass) {
+      search.truncate(done);
+      root = search.append_component(root);
     }
-    visit_component(graph, root, seen, order);
   }
-  return order;
+  return search.order();
 }
 
-/// For a graph that no order makes banded. Its hubs come first, where the cache keeps them, and the other vertices
-/// follow breadth first, so that at least a spanning forest's edges are read in order.
+/// For a graph that no order makes banded. Its hubs, with over 1.5 times the mean degree, come first, where the cache
+/// keeps them. The other vertices follow breadth first, so that at least a spanning forest's edges are read in order.
 inline std::vector<Row> hubs_first(const Pattern& graph) {
   const std::size_t hub_degree = 3 * graph.columns.size() / (2 * std::size_t{graph.size()});
-  std::vector<Row> order;
-  order.reserve(graph.size());
-  std::vector<bool> seen(graph.size());
+  BreadthFirst search(graph);
   for (Row row = 0; row < graph.size(); ++row) {
-    seen[row] = graph.degree(row) > hub_degree;
-    if (seen[row]) order.push_back(row);
+    if (graph.degree(row) > hub_degree) search.append(row);
   }
-  std::ranges::sort(order, std::greater{}, [&](Row row) { return std::pair(graph.degree(row), row); });
+  search.sort_by_falling_degree();
   for (Row row = 0; row < graph.size(); ++row) {
-    if (!seen[row]) visit_component(graph, row, seen, order);
+    if (!search.seen(row)) search.append_component(row);
   }
-  return order;
+  return search.order();
 }
 
-inline std::vector<Row> inverse_permutation(const std::vector<Row>& order) {
+[[gnu::noinline]] inline std::vector<Row> inverse_permutation(const std::vector<Row>& order) {
   std::vector<Row> position(order.size());
   for (Row i = 0; i < order.size(); ++i) position[order[i]] = i;
   return position;

@@ -4,8 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <memory>
-#include <new>
 
 #include "mcsfb/core/memory.hpp"
 #include "mcsfb/core/threads.hpp"
@@ -30,10 +28,10 @@ struct Tiles {
   [[nodiscard]] Index last_row() const { return last * tile_rows; }
 };
 
-/// The cache lines in each row of a broad block. Such a block only filters: the solvers do not take it.
-inline constexpr int broad_lines = 4;
+/// The cache lines in each row of a multi-line block. Such a block only filters: the solvers do not take it.
+inline constexpr int max_row_lines = 4;
 
-/// One number for each vector of a narrow or wide block.
+/// One number for each vector of a block with at most one cache line to a row.
 using PerVector = std::array<double, line_length<float>>;
 
 inline PerVector for_all_vectors(double value) {
@@ -46,8 +44,9 @@ inline PerVector for_all_vectors(double value) {
 template <class Real>
 class Block {
  public:
-  /// Zeros. One vector makes a narrow block, up to a line of them a wide one, and up to `broad_lines` a broad one.
-  Block(Index rows, int vectors) : rows_(rows), vectors_(vectors), lanes_(lanes_for(vectors)), data_(allocate()) {
+  /// Zeros. A row has one number for one vector, a cache line for up to `line_length`, and else `max_row_lines` lines.
+  [[gnu::noinline]] Block(Index rows, int vectors)
+      : rows_(rows), vectors_(vectors), lanes_(lanes_for(vectors)), data_((tiles() * tile_rows + 1) * lanes_) {
     set_zero();
     std::fill_n(row(tiles() * tile_rows), lanes_, Real{0});
   }
@@ -56,13 +55,16 @@ class Block {
   [[nodiscard]] Index tiles() const { return tiles_of(rows_); }
   [[nodiscard]] int vectors() const { return vectors_; }
   [[nodiscard]] int lanes() const { return lanes_; }
-  [[nodiscard]] bool wide() const { return lanes_ > 1; }
-  [[nodiscard]] Real* row(Index i) { return data_ + i * lanes_; }
-  [[nodiscard]] const Real* row(Index i) const { return data_ + i * lanes_; }
+  [[nodiscard]] bool interleaved() const { return lanes_ > 1; }
+  [[nodiscard]] bool wide() const { return interleaved(); }
+  [[nodiscard]] Real* row(Index i) { return data_.data() + i * lanes_; }
+  [[nodiscard]] const Real* row(Index i) const { return data_.data() + i * lanes_; }
 
   /// The line of numbers that starts `offset` numbers into the block.
-  [[gnu::always_inline]] [[nodiscard]] Line<Real> line(Index offset) const { return Line<Real>::load(data_ + offset); }
-  [[gnu::always_inline]] void set_line(Index offset, const Line<Real>& line) { line.store(data_ + offset); }
+  [[gnu::always_inline]] [[nodiscard]] Line<Real> line(Index offset) const {
+    return Line<Real>::load(data_.data() + offset);
+  }
+  [[gnu::always_inline]] void set_line(Index offset, const Line<Real>& line) { line.store(data_.data() + offset); }
 
   /// Calls `body(offset)` for each line of `tiles`.
   template <class Body>
@@ -74,14 +76,21 @@ class Block {
   /// Calls `body(Tiles)` on all tiles, in parallel.
   template <class Body>
   void for_tiles(const Body& body) const {
-    parallel_for(tiles(), tile_rows * (wide() ? 8 : 1), [&](Index tile) { body(Tiles{tile, tile + 1}); });
+    parallel_for(tiles(), tile_rows * (interleaved() ? 8 : 1), [&](Index tile) { body(Tiles{tile, tile + 1}); });
   }
 
   /// The line that multiplies each vector by its own factor.
   [[nodiscard]] Line<Real> spread(const PerVector& factors) const {
     std::array<Real, line_length<Real>> values;
-    for (int lane = 0; lane < line_length<Real>; ++lane) values[lane] = static_cast<Real>(factors[wide() ? lane : 0]);
+    for (int lane = 0; lane < line_length<Real>; ++lane)
+      values[lane] = static_cast<Real>(factors[interleaved() ? lane : 0]);
     return Line<Real>::load(values.data());
+  }
+
+  /// Reads a number from each line, since a processor drops prefetches that come this fast.
+  void preload(Tiles tiles) const {
+    const volatile Real* numbers = data_.data();
+    for_lines(tiles, [&](Index at) { [[maybe_unused]] const Real number = numbers[at]; });
   }
 
   void set_zero(Tiles tiles) { std::fill(row(tiles.first_row()), row(tiles.last_row()), Real{0}); }
@@ -106,32 +115,13 @@ class Block {
  private:
   static int lanes_for(int vectors) {
     if (vectors == 1) return 1;
-    return vectors <= line_length<Real> ? line_length<Real> : broad_lines * line_length<Real>;
+    return vectors <= line_length<Real> ? line_length<Real> : max_row_lines * line_length<Real>;
   }
-
-  /// Large blocks ask for huge pages: scattered reads then stay in the TLB, and first use costs few page faults. They
-  /// are aligned by hand, because glibc does not reuse the holes that aligned allocations leave.
-  Real* allocate() {
-    auto bytes = static_cast<std::size_t>((tiles() * tile_rows + 1) * lanes_) * sizeof(Real);
-    const std::size_t unit = bytes >= huge_page / 2 ? huge_page : line_bytes;
-    bytes = (bytes + unit - 1) / unit * unit;
-    std::size_t space = bytes + unit;
-    void* data = ::operator new(space);
-    storage_.reset(data);
-    std::align(unit, bytes, data, space);
-    prefer_huge_pages(data, bytes);
-    return static_cast<Real*>(data);
-  }
-
-  struct Release {
-    void operator()(void* storage) const { ::operator delete(storage); }
-  };
 
   Index rows_;
   int vectors_;
   int lanes_;
-  std::unique_ptr<void, Release> storage_;
-  Real* data_;
+  AlignedArray<Real> data_;
 };
 
 /// Σ a∘b over `tiles`, lane by lane.
@@ -156,12 +146,13 @@ PerVector inner_products(const Block<Real>& a, const Block<Real>& b) {
   });
   PerVector total{};
   for (const PerVector& sums : partial) {
-    for (int lane = 0; lane < line_length<Real>; ++lane) total[a.wide() ? lane : 0] += sums[lane];
+    for (int lane = 0; lane < line_length<Real>; ++lane) total[a.interleaved() ? lane : 0] += sums[lane];
   }
   return total;
 }
 
-/// Calls `body(first, count)` on groups of `vectors` that each fit a block. Two narrow blocks beat one wide block.
+/// Calls `body(first, count)` on groups of `vectors` that each fit a block. Two single vectors beat one interleaved
+/// block.
 template <class Real, class Body>
 void for_groups(Index vectors, const Body& body) {
   for (Index first = 0; first < vectors;) {

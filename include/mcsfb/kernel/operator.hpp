@@ -16,7 +16,7 @@
 #include "mcsfb/core/fingerprint.hpp"
 #include "mcsfb/kernel/real_matrix.hpp"
 #include "mcsfb/kernel/row_order.hpp"
-#include "mcsfb/kernel/sliced_matrix.hpp"
+#include "mcsfb/kernel/slicer.hpp"
 #include "mcsfb/kernel/user_product.hpp"
 
 namespace mcsfb::detail {
@@ -70,6 +70,22 @@ struct Layout {
   [[nodiscard]] bool matrix_free() const { return static_cast<bool>(make_user_product); }
 };
 
+/// Chooses the order of the rows, and slices the matrix.
+inline void lay_out(const RealMatrix& matrix, Layout& layout) {
+  layout.rough_bounds = gershgorin_bounds(matrix);
+  RowOrders orders = choose_row_orders(matrix.pattern);
+  layout.walk.resize(layout.vertices);
+  Row* next = layout.walk.data();
+  for (const Row row : orders.walk) {
+    if (layout.parts == 1 || row % 2 == 0) *next++ = layout.parts == 1 ? row : row / 2;
+  }
+  layout.source = std::move(orders.stored);
+  layout.position = inverse_permutation(layout.source);
+  layout.off_diagonal = sliced_form(matrix, layout.source, layout.position, /*with_singles=*/true);
+  layout.diagonal.resize(layout.source.size());
+  for (Row row = 0; row < layout.source.size(); ++row) layout.diagonal[row] = matrix.diagonal[layout.source[row]];
+}
+
 template <class Scalar>
 std::shared_ptr<const Layout> sparse_layout(RowMajorSparse<Scalar> checked) {
   auto layout = std::make_shared<Layout>();
@@ -78,16 +94,7 @@ std::shared_ptr<const Layout> sparse_layout(RowMajorSparse<Scalar> checked) {
   layout->fingerprint = fingerprint_of(checked);
   const RealMatrix matrix = real_form(checked);
   RowMajorSparse<Scalar>().swap(checked);
-  layout->rough_bounds = gershgorin_bounds(matrix);
-  RowOrders orders = choose_row_orders(matrix.pattern);
-  for (const Row row : orders.walk) {
-    if (row % parts_of<Scalar> == 0) layout->walk.push_back(row / parts_of<Scalar>);
-  }
-  layout->source = std::move(orders.stored);
-  layout->position = inverse_permutation(layout->source);
-  layout->off_diagonal = SlicedMatrix(matrix, layout->source, layout->position);
-  layout->diagonal.reserve(layout->source.size());
-  for (const Row row : layout->source) layout->diagonal.push_back(matrix.diagonal[row]);
+  lay_out(matrix, *layout);
   return layout;
 }
 
@@ -143,12 +150,18 @@ std::shared_ptr<const Layout> layout_of(const User& op) {
 /// data.
 class Operator {
  public:
-  Operator(std::shared_ptr<const Layout> layout, SpectrumBounds bounds) : layout_(std::move(layout)), bounds_(bounds) {
+  [[gnu::noinline]] Operator(std::shared_ptr<const Layout> layout, SpectrumBounds bounds)
+      : layout_(std::move(layout)), bounds_(bounds) {
     require_bounds(bounds);
     require(is_finite(scale()), "the spectrum bounds are too close together");
-    auto diagonal = std::make_shared<BothPrecisions>();
-    for (const double value : layout_->diagonal) diagonal->push_back((value - centre()) * scale());
-    while (std::ssize(diagonal->doubles) % tile_rows != 0) diagonal->push_back(0);
+    const std::size_t rows = layout_->diagonal.size();
+    const std::size_t padded = tiles_of(std::ssize(layout_->diagonal)) * tile_rows;
+    auto diagonal = std::make_shared<BothPrecisions>(padded, /*with_singles=*/true);
+    const double shift = centre();
+    const double factor = scale();
+    for (std::size_t i = 0; i < padded; ++i)
+      diagonal->doubles[i] = i < rows ? (layout_->diagonal[i] - shift) * factor : 0;
+    diagonal->copy_to_singles(0, padded);
     diagonal_ = std::move(diagonal);
   }
 

@@ -3,9 +3,13 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <utility>
+
+#include "mcsfb/core/memory.hpp"
 
 namespace mcsfb::detail {
 
@@ -17,9 +21,7 @@ inline constexpr std::size_t register_bytes = 32;
 inline constexpr std::size_t register_bytes = 16;
 #endif
 
-inline constexpr std::size_t line_bytes = 64;
-
-/// The numbers in a cache line, and so the signals in a wide block.
+/// The numbers in a cache line, and so the signals in an interleaved block.
 template <class Real>
 inline constexpr int line_length = line_bytes / sizeof(Real);
 
@@ -46,8 +48,7 @@ class Pack {
   }
 
   /// from[at[0]], from[at[1]], ... Scalar loads, which beat the gather instructions of most processors.
-  template <class Offset>
-  [[gnu::always_inline]] static Pack gather(const Real* from, const Offset* at) {
+  [[gnu::always_inline]] static Pack gather(const Real* from, const std::uint32_t* at) {
     Pack pack;
 #pragma GCC unroll 16
     for (int p = 0; p < registers; ++p) {
@@ -112,10 +113,15 @@ class Pack {
   }
 
  private:
-  template <class Offset, std::size_t... I>
-  [[gnu::always_inline]] static void gather_part(Part& part, const Real* from, const Offset* at,
+  /// Indices are read in pairs, since the number of loads is what limits a gather.
+  template <std::size_t... I>
+  [[gnu::always_inline]] static void gather_part(Part& part, const Real* from, const std::uint32_t* at,
                                                  std::index_sequence<I...> /*lanes*/) {
-    part.value = typename Part::Type{from[at[I]]...};
+    constexpr std::size_t upper = std::endian::native == std::endian::little ? 1 : 0;
+    std::uint64_t pairs[part_length / 2];
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < part_length / 2; ++k) std::memcpy(pairs + k, at + 2 * k, sizeof *pairs);
+    part.value = typename Part::Type{from[I % 2 == upper ? pairs[I / 2] >> 32U : pairs[I / 2] & 0xFFFFFFFFU]...};
   }
 
   std::array<Part, registers> parts_{};

@@ -21,18 +21,27 @@ class Recurrence {
   /// Different tiles may be at different steps and on different threads. It may change `term`, and must not throw.
   using Visit = std::function<void(int step, Tiles tiles, Block<Real>& term, const Block<Real>& before)>;
 
-  Recurrence(Operator op, int vectors)
-      : op_(std::move(op)), terms_{Block<Real>(op_.rows(), vectors), Block<Real>(op_.rows(), vectors)} {
+  using Step = void (*)(const SlicedMatrix&, Tiles, int lanes, const StepOperands<Real>&);
+
+  /// More than `line_length` vectors need `multiline_step`.
+  [[gnu::noinline]] Recurrence(const Operator& op, int vectors, Step step = sliced_step<Real>)
+      : op_(op), terms_{Block<Real>(op_.rows(), vectors), Block<Real>(op_.rows(), vectors)}, step_(step) {
     if (op_.layout().matrix_free()) {
       user_product_ = op_.layout().make_user_product(vectors);
     } else {
-      schedule_ = Schedule(op_.layout().off_diagonal, terms_[0].lanes() * Index{sizeof(Real)});
+      schedule_ = Schedule(op_.layout().off_diagonal, terms_[0].lanes() * Index{sizeof(Real)}, sizeof(Real));
     }
   }
 
   [[nodiscard]] const Operator& op() const { return op_; }
   [[nodiscard]] int vectors() const { return terms_[0].vectors(); }
   [[nodiscard]] Block<Real> make_block() const { return Block<Real>(op_.rows(), vectors()); }
+
+  /// A block that later calls with the same `rows` return again, as it was left.
+  [[nodiscard]] Block<Real>& scratch(Index rows) {
+    if (!scratch_ || scratch_->rows() != rows) scratch_ = std::make_unique<Block<Real>>(rows, vectors());
+    return *scratch_;
+  }
 
   /// Term k is T_k x, for k from 0 to `order`. At step 0, `visit` writes x into the term.
   void chebyshev(int order, const Visit& visit) { run(order, 1, false, visit); }
@@ -46,58 +55,77 @@ class Recurrence {
 
  private:
   /// u_k = S u_{k-1} - u_{k-2}, but with S/2 at step `halved`.
-  void run(int last_step, int halved, bool from_zero, const Visit& visit) {
-    last_step_ = last_step;
-    const auto advance = [&](int step, Tiles tiles) {
-      Block<Real>& term = terms_[step % 2];
-      Block<Real>& before = terms_[1 - step % 2];
+  class Steps final : public StepWork {
+   public:
+    Steps(Recurrence& owner, int halved, bool from_zero, const Visit& visit)
+        : owner_(&owner), halved_(halved), from_zero_(from_zero), visit_(&visit) {}
+
+    [[gnu::noinline]] void advance(int step, Tiles tiles) override {
+      Block<Real>& term = owner_->terms_[step % 2];
+      Block<Real>& before = owner_->terms_[1 - step % 2];
       if (step == 0) {
-        if (from_zero) term.set_zero(tiles);
+        if (from_zero_) term.set_zero(tiles);
         before.set_zero(tiles);
-      } else if (!user_product_) {
-        const SlicedMatrix& matrix = op_.layout().off_diagonal;
-        const double factor = step == halved ? 0.5 : 1.0;
-        sliced_step<Real>(matrix, tiles, term.lanes(),
-                          {before.row(0), term.row(0), op_.scaled_diagonal().template data<Real>(),
-                           static_cast<Real>(factor * op_.scale() * matrix.unit), static_cast<Real>(factor)});
+      } else if (!owner_->user_product_) {
+        const Operator& op = owner_->op_;
+        const SlicedMatrix& matrix = op.layout().off_diagonal;
+        const double factor = step == halved_ ? 0.5 : 1.0;
+        owner_->step_(matrix, tiles, term.lanes(),
+                      {before.row(0), term.row(0), op.scaled_diagonal().template data<Real>(),
+                       static_cast<Real>(factor * op.scale() * matrix.unit), static_cast<Real>(factor)});
       }
-      visit(step, tiles, term, before);
-    };
-    if (!user_product_) return schedule_.run(last_step, advance);
+      (*visit_)(step, tiles, term, before);
+    }
+
+    void preload(int step, Tiles tiles) override { owner_->terms_[1 - step % 2].preload(tiles); }
+
+   private:
+    Recurrence* owner_;
+    int halved_;
+    bool from_zero_;
+    const Visit* visit_;
+  };
+
+  [[gnu::noinline]] void run(int last_step, int halved, bool from_zero, const Visit& visit) {
+    last_step_ = last_step;
+    Steps steps(*this, halved, from_zero, visit);
+    if (!user_product_) return schedule_.run(last_step, steps);
     // The user's code runs on the calling thread, outside any parallel region.
     for (int step = 0; step <= last_step; ++step) {
       const double scale = op_.scale() * (step == halved ? 0.5 : 1.0);
       if (step > 0) user_product_->step(terms_[1 - step % 2], terms_[step % 2], scale, scale * op_.centre());
-      terms_[0].for_tiles([&](Tiles tiles) { advance(step, tiles); });
+      terms_[0].for_tiles([&](Tiles tiles) { steps.advance(step, tiles); });
     }
   }
 
   Operator op_;
   std::array<Block<Real>, 2> terms_;
+  std::unique_ptr<Block<Real>> scratch_;
+  Step step_;
   Schedule schedule_;
   std::unique_ptr<UserProduct> user_product_;
   int last_step_ = 0;
 };
 
 /// Calls `body(recurrence, first)` on groups of `vectors`, as `for_groups` does, but takes faster ways first.
-/// - A far-reaching matrix gets broad blocks: four adjacent lines come from memory sooner than four scattered ones.
-/// - While there is a full wide block for every thread, each takes its own, and has nothing to wait for.
+/// - Poor locality gets multi-line blocks: four adjacent lines come from memory sooner than four scattered ones.
+/// - While there is a full cache line of vectors for every thread, each takes its own, and has nothing to wait for.
 template <class Real, class Body>
 void for_independent_groups(const Operator& op, Index vectors, const Body& body) {
-  constexpr int wide = line_length<Real>;
-  constexpr int broad = broad_lines * wide;
+  constexpr int one_line = line_length<Real>;
+  constexpr int multiline = max_row_lines * one_line;
   Index done = 0;
-  if (op.layout().off_diagonal.far_reaching && vectors >= broad) {
-    Recurrence<Real> recurrence(op, broad);
-    for (; done + broad <= vectors; done += broad) body(recurrence, done);
+  if (op.layout().off_diagonal.poor_locality && vectors >= multiline) {
+    Recurrence<Real> recurrence(op, multiline, multiline_step<Real>);
+    for (; done + multiline <= vectors; done += multiline) body(recurrence, done);
   }
   const int threads = op.layout().matrix_free() ? 1 : threads_for(op.rows() * (vectors - done) * 16);
-  if (const Index apart = (vectors - done) / wide / threads * threads; apart > 0) {
+  if (const Index apart = (vectors - done) / one_line / threads * threads; apart > 0) {
     run_team(threads, [&](TeamMember thread) {
-      Recurrence<Real> recurrence(op, wide);
-      for (Index group = thread.rank; group < apart; group += thread.size) body(recurrence, done + group * wide);
+      Recurrence<Real> recurrence(op, one_line);
+      for (Index group = thread.rank; group < apart; group += thread.size) body(recurrence, done + group * one_line);
     });
-    done += apart * wide;
+    done += apart * one_line;
   }
   for_groups<Real>(vectors - done, [&](Index first, int count) {
     Recurrence<Real> recurrence(op, count);

@@ -2,21 +2,16 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
-#include <span>
 #include <vector>
 
 #include "mcsfb/core/types.hpp"
 #include "mcsfb/graph/ordering.hpp"
+#include "mcsfb/kernel/sliced_matrix.hpp"
 
 namespace mcsfb::detail {
-
-/// The rows that are stored and multiplied side by side.
-inline constexpr int slice_rows = 8;
-
-/// Rows farther apart than this, 4 MB of a wide block, are unlikely to be in the cache together.
-inline constexpr Index far_rows = 1 << 16U;
 
 /// How well an order suits the cache and the vector registers.
 struct OrderQuality {
@@ -27,7 +22,7 @@ struct OrderQuality {
   double on_diagonals = 0;
 };
 
-inline OrderQuality assess_order(const Pattern& graph, const std::vector<Row>& order) {
+[[gnu::noinline]] inline OrderQuality assess_order(const Pattern& graph, const std::vector<Row>& order) {
   const std::vector<Row> position = inverse_permutation(order);
   std::vector<Row> expected_in(graph.size() + 1);  // For each column, the row that would continue a diagonal there.
   OrderQuality quality;
@@ -61,21 +56,32 @@ struct RowOrders {
 
 /// Unless the entries line up along diagonals, as on a lattice, nearby rows are sorted by length to save padding.
 inline RowOrders choose_row_orders(const Pattern& graph) {
+  // Cuthill-McKee's order must cut the bandwidth to a quarter, or the typical distance to a half.
+  constexpr Row clearly_narrower = 4;
+  // With more far entries than this, and a bandwidth above an eighth of the rows, no wavefront is possible.
+  constexpr double most_far_share = 0.5;
+  // Above this share, sorting would break up more runs than it saves in padding.
+  constexpr double lattice_share = 0.85;
+  constexpr std::size_t window = 256;  // Rows move no farther, so that neighbours stay close.
   std::vector<Row> walk(graph.size());
   std::iota(walk.begin(), walk.end(), Row{0});
   OrderQuality quality = assess_order(graph, walk);
   std::vector<Row> banded = cuthill_mckee(graph);
   const OrderQuality other = assess_order(graph, banded);
-  if (other.bandwidth < quality.bandwidth / 4 || other.mean_log_distance < quality.mean_log_distance - 1) {
+  if (other.bandwidth < quality.bandwidth / clearly_narrower ||
+      other.mean_log_distance < quality.mean_log_distance - 1) {
     walk.swap(banded);
     quality = other;
   }
-  const bool unbanded = quality.far_share > 0.5 && quality.bandwidth > graph.size() / 8;
+  const bool unbanded = quality.far_share > most_far_share && quality.bandwidth > graph.size() / 8;
   std::vector<Row> stored = unbanded ? hubs_first(graph) : walk;
-  constexpr std::size_t window = 256;
-  for (std::size_t first = 0; first < stored.size() && quality.on_diagonals < 0.85; first += window) {
-    std::ranges::stable_sort(std::span(stored).subspan(first, std::min(window, stored.size() - first)), {},
-                             [&](Row row) { return graph.degree(row); });
+  for (std::size_t first = 0; first < stored.size() && quality.on_diagonals < lattice_share; first += window) {
+    std::array<Row, window> rows;
+    std::array<SortKey, window> keys;
+    const auto count = static_cast<Row>(std::min(window, stored.size() - first));
+    for (Row k = 0; k < count; ++k) keys[k] = sort_key(graph.degree(rows[k] = stored[first + k]), k);
+    sort_keys(keys.data(), keys.data() + count);
+    for (Row k = 0; k < count; ++k) stored[first + k] = rows[low_of(keys[k])];
   }
   return {std::move(walk), std::move(stored)};
 }

@@ -17,23 +17,27 @@ class SampledAtoms {
  public:
   SampledAtoms(const Operator& op, Polynomials filters, const VertexSets& sets)
       : filters_(std::move(filters)), tiles_(tiles_of(op.rows())) {
-    std::vector<std::pair<Row, Row>> band;  // The kernel's row, and the caller's coefficient.
+    std::size_t samples = 0;
+    for (const auto& set : sets) samples += set.size() * op.parts();
+    require(samples <= std::numeric_limits<Row>::max(), "there are too many samples");
+    rows_.resize(samples);
+    source_.resize(samples);
+    starts_.resize(sets.size() * tiles_ + 1);
+    std::vector<SortKey> keys(samples);  // The kernel's row, and the caller's coefficient.
+    Row end = 0;
+    Row* next_start = starts_.data();
     for (const auto& set : sets) {
-      band.clear();
+      Row s = end;
       for (const Index vertex : set) {
-        for (int part = 0; part < op.parts(); ++part) {
-          band.emplace_back(static_cast<Row>(op.row_of(vertex, part)), static_cast<Row>(rows_.size() + band.size()));
-        }
+        for (int part = 0; part < op.parts(); ++part, ++end) keys[end] = sort_key(op.row_of(vertex, part), end);
       }
-      require(rows_.size() + band.size() <= std::numeric_limits<Row>::max(), "there are too many samples");
-      if (!std::ranges::is_sorted(band)) std::ranges::sort(band);
-      auto sample = band.begin();
+      sort_keys(keys.data() + s, keys.data() + end);
       for (Index tile = 0; tile < tiles_; ++tile) {
-        for (; sample != band.end() && sample->first < (tile + 1) * tile_rows; ++sample) {
-          rows_.push_back(sample->first);
-          source_.push_back(sample->second);
+        for (; s < end && high_of(keys[s]) < (tile + 1) * tile_rows; ++s) {
+          rows_[s] = high_of(keys[s]);
+          source_[s] = low_of(keys[s]);
         }
-        starts_.push_back(static_cast<Row>(rows_.size()));
+        *++next_start = s;
       }
     }
     position_ = inverse_permutation(source_);
@@ -71,14 +75,14 @@ class SampledAtoms {
     });
   }
 
-  /// Φ samples, left in `recurrence.result()`. The blocks are narrow or wide.
+  /// Φ samples, left in `recurrence.result()`. The blocks have at most one cache line to a row.
   template <class Real>
   void combine(Recurrence<Real>& recurrence, const Block<Real>& samples) const {
     const int order = order_of(filters_);
     recurrence.clenshaw(order, [&](int step, Tiles tiles, Block<Real>& term, const Block<Real>& /*before*/) {
       for (Index m = 0; m < filters_.cols(); ++m) {
         const Index first = start(m, tiles.first);
-        const auto inject = term.wide() ? inject_wide<Real> : inject_narrow<Real>;
+        const auto inject = term.interleaved() ? inject_interleaved<Real> : inject_single<Real>;
         inject(rows_.data() + first, start(m, tiles.last) - first, static_cast<Real>(filters_(order - step, m)),
                samples.row(first), term.row(0));
       }
@@ -89,7 +93,7 @@ class SampledAtoms {
   [[nodiscard]] Index start(Index band, Index tile) const { return starts_[band * tiles_ + tile]; }
 
   template <class Real>
-  static void collect_narrow(const Row* rows, Index count, Real now, const Real* term, Real earlier, const Real* before,
+  static void collect_single(const Row* rows, Index count, Real now, const Real* term, Real earlier, const Real* before,
                              Real* sums) {
     using Four = Pack<Real, 4>;
     Index s = 0;
@@ -97,12 +101,17 @@ class SampledAtoms {
       (Four::load(sums + s) + now * Four::gather(term, rows + s) + earlier * Four::gather(before, rows + s))
           .store(sums + s);
     }
-    for (; s < count; ++s) sums[s] = sums[s] + now * term[rows[s]] + earlier * before[rows[s]];
+    // Separate statements, as in `Pack`, or Clang would fuse these products alone, and round them differently.
+    for (; s < count; ++s) {
+      const Real newer = now * term[rows[s]];
+      const Real older = earlier * before[rows[s]];
+      sums[s] = sums[s] + newer + older;
+    }
   }
 
   template <class Real, int Lanes>
-  static void collect_wide(const Row* rows, Index count, Real now, const Real* term, Real earlier, const Real* before,
-                           Real* sums) {
+  static void collect_interleaved(const Row* rows, Index count, Real now, const Real* term, Real earlier,
+                                  const Real* before, Real* sums) {
     using Numbers = Pack<Real, Lanes>;
     for (Index s = 0; s < count; ++s, sums += Lanes) {
       const Index at = Index{rows[s]} * Lanes;
@@ -112,19 +121,20 @@ class SampledAtoms {
 
   template <class Real>
   static auto collector(int lanes) {
-    constexpr int wide = line_length<Real>;
-    if (lanes == 1) return collect_narrow<Real>;
-    return lanes == wide ? collect_wide<Real, wide> : collect_wide<Real, broad_lines * wide>;
+    constexpr int one_line = line_length<Real>;
+    if (lanes == 1) return collect_single<Real>;
+    return lanes == one_line ? collect_interleaved<Real, one_line>
+                             : collect_interleaved<Real, max_row_lines * one_line>;
   }
 
   template <class Real>
-  static void inject_narrow(const Row* rows, Index count, Real weight, const Real* samples, Real* term) {
+  static void inject_single(const Row* rows, Index count, Real weight, const Real* samples, Real* term) {
 #pragma GCC unroll 4
     for (Index s = 0; s < count; ++s) term[rows[s]] += weight * samples[s];
   }
 
   template <class Real>
-  static void inject_wide(const Row* rows, Index count, Real weight, const Real* samples, Real* term) {
+  static void inject_interleaved(const Row* rows, Index count, Real weight, const Real* samples, Real* term) {
     constexpr Index lanes = line_length<Real>;
     for (Index s = 0; s < count; ++s) {
       Real* target = term + rows[s] * lanes;
@@ -135,7 +145,7 @@ class SampledAtoms {
   Polynomials filters_;
   Index tiles_;
   std::vector<Row> rows_;
-  std::vector<Row> starts_{0};  ///< The first sample of each band in each tile.
+  std::vector<Row> starts_;  ///< The first sample of each band in each tile.
   std::vector<Row> source_;
   std::vector<Row> position_;
 };

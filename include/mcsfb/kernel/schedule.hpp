@@ -1,9 +1,10 @@
 // Which thread takes which tiles through which steps of the recurrence, and when.
 //
 // The tiles are cut into levels that read only themselves and their two neighbours, so step k of level l needs only
-// step k - 1 of levels l - 1 to l + 1. Each thread takes a stretch of levels through several steps in one pass, as a
-// wavefront that stays in its cache. It loses one level a step where it borders on another thread, and after a barrier
-// the triangles at the borders are filled in. A graph with few levels gets one step a pass.
+// step k - 1 of levels l - 1 to l + 1. Each thread takes a range of levels through several steps in one pass, as a
+// wavefront that stays in the third-level cache, and that is itself cut into parallelograms for the second. It loses
+// one level a step where it borders on another thread, and the two then fill in that triangle together. A graph with
+// few levels gets one step a pass.
 #pragma once
 
 #include <algorithm>
@@ -15,114 +16,167 @@
 
 namespace mcsfb::detail {
 
+/// What a `Schedule` runs. Neither function may throw.
+class StepWork {
+ public:
+  /// Takes `tiles` through `step`.
+  virtual void advance(int step, Tiles tiles) = 0;
+  /// Brings into the cache those `tiles` of the term that `step` reads.
+  virtual void preload(int step, Tiles tiles) = 0;
+
+ protected:
+  ~StepWork() = default;
+};
+
 class Schedule {
  public:
   Schedule() = default;
 
-  /// `lane_bytes` is the size of one row of a block.
-  Schedule(const SlicedMatrix& matrix, Index lane_bytes)
-      : matrix_(&matrix), batch_(lane_bytes < Index{line_bytes} ? 8 : 2) {
-    const Index tiles = std::ssize(matrix.tile_reach);
-    for (Index reach = 0, tile = 0; tile < tiles;) {
-      const Index end = std::min(tiles, std::max(reach, tile + batch_));
+  /// `row_bytes` is the size of one row of a block, and `real_bytes` that of a number.
+  Schedule(const SlicedMatrix& matrix, Index row_bytes, Index real_bytes) : matrix_(&matrix) {
+    const bool interleaved = row_bytes > real_bytes;
+    batch_ = interleaved ? interleaved_batch : single_batch;
+    for (Index reach = 0, tile = 0; tile < matrix.tiles();) {
+      const Index end = std::min(matrix.tiles(), std::max(reach, tile + batch_));
       for (; tile < end; ++tile) reach = std::max(reach, matrix.tile_reach[tile]);
       level_starts_.push_back(end);
     }
     const Index work = matrix.tile_starts.back().work;
-    threads_ = threads_for(lane_bytes < Index{line_bytes} ? work : 4 * work);
-    const Index bytes = std::ssize(matrix.columns) * 4 + std::ssize(matrix.values.doubles) * 8 +
-                        tiles * tile_rows * (3 * lane_bytes + 12);
+    threads_ = threads_for(interleaved ? 4 * work : work);
+    const Index block_bytes = matrix.tiles() * tile_rows * row_bytes;
+    // Besides the matrix, a step touches two terms, an output, and for each row a diagonal entry and a sample's index.
+    const Index bytes = matrix.stored_columns * Index{sizeof(Row)} + std::ssize(matrix.values.doubles) * real_bytes +
+                        3 * block_bytes + matrix.tiles() * tile_rows * (real_bytes + Index{sizeof(Row)});
     const Index level_bytes = bytes / levels();
-    // A shallow wavefront in the second-level cache loses to a deep one in the third.
-    const Index second_level_cache = 600 << 10U;
-    const Index third_level_cache = 4000 << 10U;
-    const Index fitting = second_level_cache / level_bytes - 2;
-    depth_ = std::max<Index>(fitting >= 6 ? fitting : third_level_cache / level_bytes - 2, 1);
-    if (bytes < second_level_cache * threads_) depth_ = 1;
-    take_turns_ = matrix.far_reaching && lane_bytes >= Index{line_bytes} && depth_ == 1;
+    if (bytes >= second_level_cache * threads_) {
+      inner_depth_ = std::max<Index>(second_level_cache / level_bytes - 2, 1);
+      fronts_ = inner_depth_ > 1 ? fronts_per_step * inner_depth_ : 1;
+      depth_ = std::max(third_level_cache / level_bytes - fronts_ - 1, inner_depth_);
+    }
+    cyclic_ = matrix.poor_locality && interleaved && depth_ == 1;
+    if (block_bytes <= largest_preload) term_lines_ = block_bytes / Index{line_bytes};
   }
 
-  /// Calls `work(step, tiles)` for the steps from 0 to `last_step`, on all tiles. `work` must not throw.
-  template <class Work>
-  void run(int last_step, const Work& work) const {
-    const auto in_batches = [&](Index step, Index first, Index last) {
-      for (; first < last; first += 2 * batch_) {
-        work(static_cast<int>(step), Tiles{first, std::min(last, first + 2 * batch_)});
-      }
-    };
+  /// Takes all tiles through the steps from 0 to `last_step`.
+  void run(int last_step, StepWork& work) const {
     run_team(threads_, [&](TeamMember thread) {
       const Index depth = depth_for(thread.size);
-      const Index first = first_tile(thread.rank, thread.size);
-      const Index last = first_tile(thread.rank + 1, thread.size);
-      for (Index step = 0; step <= last_step; step += depth) {
-        if (step > 0) thread.barrier();
-        if (take_turns_) {
-          constexpr Index turn = 16;
-          for (Index tile = thread.rank * turn; tile < level_starts_.back(); tile += thread.size * turn) {
-            in_batches(step, tile, std::min(tile + turn, level_starts_.back()));
-          }
-          continue;
-        }
+      const Tiles own{first_tile(thread.rank, thread.size), first_tile(thread.rank + 1, thread.size)};
+      // Equal passes, since a last short one would read the whole matrix for few steps.
+      const Index passes = last_step / depth + 1;
+      for (Index pass = 0; pass < passes; ++pass) {
+        if (pass > 0) thread.barrier();
+        const Index step = (last_step + 1) * pass / passes;
         if (depth == 1) {
-          in_batches(step, first, last);
-          continue;
+          single_step(thread, own, step, work);
+        } else {
+          wavefront(thread, own, step, (last_step + 1) * (pass + 1) / passes - step, work);
         }
-        const auto on_level = [&](Index ahead, Index level) {
-          in_batches(step + ahead, level_starts_[level], level_starts_[level + 1]);
-        };
-        pass(thread, level_at(first), level_at(last), std::min(depth, last_step + 1 - step), on_level);
       }
     });
   }
 
  private:
+  /// What one thread can count on in each cache, in bytes.
+  static constexpr Index second_level_cache = 600 << 10U;
+  static constexpr Index third_level_cache = 6000 << 10U;
+  /// All threads read the same term, so it may fill more of the cache that they share.
+  static constexpr Index largest_preload = 2 * third_level_cache;
+  /// The fewest tiles in a level. A call takes at most twice as many, whose terms stay in the first-level cache.
+  static constexpr Index single_batch = 6;
+  static constexpr Index interleaved_batch = 2;
+  /// A parallelogram is this much longer than deep, so that loading its first front is a small part of its cost.
+  static constexpr Index fronts_per_step = 3;
+  /// A thread has this many levels for each step of a pass, so that the triangles are a small share of its work.
+  static constexpr Index levels_per_step = 5;
+  /// The tiles that are dealt at a time in the block-cyclic distribution.
+  static constexpr Index cycle_tiles = 16;
+
   [[nodiscard]] Index levels() const { return std::ssize(level_starts_) - 1; }
 
   /// Threads get equal numbers of entries.
   [[nodiscard]] Index first_tile(int rank, int team) const {
     const auto& starts = matrix_->tile_starts;
-    return std::ranges::lower_bound(starts, starts.back().work * rank / team, {}, &SlicedMatrix::TileStart::work) -
+    const Index work = starts.back().work * rank / team;
+    return std::partition_point(starts.begin(), starts.end(), [&](const auto& start) { return start.work < work; }) -
            starts.begin();
   }
 
   [[nodiscard]] Index level_at(Index tile) const {
-    return std::ranges::lower_bound(level_starts_, tile) - level_starts_.begin();
+    return std::lower_bound(level_starts_.begin(), level_starts_.end(), tile) - level_starts_.begin();
   }
 
-  /// The triangles must not meet, and are kept to a small share of the work, since one thread has none to fill.
   [[nodiscard]] Index depth_for(int team) const {
     Index depth = depth_;
     for (int rank = 0; rank < team && team > 1; ++rank) {
-      depth = std::min(depth, (level_at(first_tile(rank + 1, team)) - level_at(first_tile(rank, team))) / 12);
+      const Index own_levels = level_at(first_tile(rank + 1, team)) - level_at(first_tile(rank, team));
+      depth = std::min(depth, own_levels / levels_per_step);
     }
     return std::max<Index>(depth, 1);
   }
 
-  /// Takes the levels from `first` to before `last` through `steps` steps, and then the triangle around `first`.
-  template <class OnLevel>
-  void pass(TeamMember thread, Index first, Index last, Index steps, const OnLevel& on_level) const {
+  [[gnu::noinline]] void in_batches(Index step, Index first, Index last, StepWork& work) const {
+    for (; first < last; first += 2 * batch_) {
+      work.advance(static_cast<int>(step), {first, std::min(last, first + 2 * batch_)});
+    }
+  }
+
+  void single_step(TeamMember thread, Tiles own, Index step, StepWork& work) const {
+    const Index tiles = matrix_->tiles();
+    if (cyclic_) {
+      for (Index tile = thread.rank * cycle_tiles; tile < tiles; tile += thread.size * cycle_tiles) {
+        in_batches(step, tile, std::min(tile + cycle_tiles, tiles), work);
+      }
+      return;
+    }
+    // Lines come from another core's cache many times faster in order than one by one on demand. A thread's own come
+    // last, since on some processors the other threads' reads have just taken them away.
+    if (thread.size > 1 && step > 0 && term_lines_ > 0 && matrix_->remote_entries / thread.size > term_lines_ / 2) {
+      for (const Tiles part : {Tiles{own.last, tiles}, Tiles{0, own.first}, own})
+        work.preload(static_cast<int>(step), part);
+    }
+    in_batches(step, own.first, own.last, work);
+  }
+
+  /// Takes a thread's levels through `steps` steps from `step` on.
+  void wavefront(TeamMember thread, Tiles own, Index step, Index steps, StepWork& work) const {
+    const Index first = level_at(own.first);
+    const Index last = level_at(own.last);
     const Index shrink_left = thread.rank > 0 ? 1 : 0;
     const Index shrink_right = thread.rank + 1 < thread.size ? 1 : 0;
-    for (Index front = first; front < last + steps - 1; ++front) {
-      for (Index ahead = 0; ahead < steps; ++ahead) {
-        const Index level = front - ahead;
-        if (level >= first + shrink_left * ahead && level < last - shrink_right * ahead) on_level(ahead, level);
+    const auto on_levels = [&](Index ahead, Index from, Index to) {
+      in_batches(step + ahead, level_starts_[from], level_starts_[to], work);
+    };
+    const Index groups = (steps + inner_depth_ - 1) / inner_depth_;
+    for (Index start = first; start < last + steps - 1; start += fronts_) {
+      for (Index group = 0; group < groups; ++group) {
+        for (Index front = start; front < start + fronts_; ++front) {
+          for (Index ahead = steps * group / groups; ahead < steps * (group + 1) / groups; ++ahead) {
+            const Index level = front - ahead;
+            if (level >= first + shrink_left * ahead && level < last - shrink_right * ahead) {
+              on_levels(ahead, level, level + 1);
+            }
+          }
+        }
       }
     }
-    thread.barrier();
-    for (Index ahead = 1; ahead < steps * shrink_left; ++ahead) {
-      for (Index level = first - ahead; level < first + ahead; ++level) on_level(ahead, level);
+    for (Index ahead = 1; ahead < steps; ++ahead) {
+      thread.barrier();
+      on_levels(ahead, first, first + shrink_left * ahead);
+      on_levels(ahead, last - shrink_right * ahead, last);
     }
   }
 
   const SlicedMatrix* matrix_ = nullptr;
   std::vector<Index> level_starts_{0};
-  /// The fewest tiles in a level. A call takes at most twice as many, which stay in the first cache.
   Index batch_ = 1;
-  Index depth_ = 1;
+  Index depth_ = 1;        ///< The steps in a pass.
+  Index inner_depth_ = 1;  ///< The steps in a parallelogram,
+  Index fronts_ = 1;       ///< and the levels by which it advances.
   int threads_ = 1;
-  /// Where cache misses and not entries are the cost, threads take short stretches in turn, to get equally many.
-  bool take_turns_ = false;
+  /// Where cache misses and not entries are the cost, a block-cyclic distribution gives each thread equally many.
+  bool cyclic_ = false;
+  Index term_lines_ = 0;  ///< The cache lines of a term, or 0 if it is too large to preload.
 };
 
 }  // namespace mcsfb::detail

@@ -21,6 +21,8 @@ struct StepOperands {
   template <int Rows>
   [[gnu::always_inline]] void finish_rows(Index first, const Pack<Real, Rows>& sum) const {
     using Numbers = Pack<Real, Rows>;
+    // A line that another core has read takes long to claim for writing.
+    __builtin_prefetch(next + first + Index{8} * Rows, 1);
     const Numbers own = factor * Numbers::load(diagonal + first) * Numbers::load(current + first);
     (gain * sum + (own - Numbers::load(next + first))).store(next + first);
   }
@@ -68,12 +70,14 @@ template <bool Weighted, class Sum, class Real>
 
 /// One vector: the lanes of a register are the rows of a slice.
 template <class Real, bool Weighted>
-struct NarrowKernel {
+struct SpmvKernel {
   using Rows = Pack<Real, slice_rows>;
+  /// Scattered reads from memory crowd out the processor's own prefetches of the indices.
+  static constexpr Index columns_ahead = 256;
 
   template <class Operands>
   [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
-                                           const Row* column, const Real* value) {
+                                           const Row* column, const Real* value, bool prefetch) {
     Rows sum;
     const auto add = [&](const Rows& term) {
       if constexpr (Weighted) {
@@ -89,7 +93,10 @@ struct NarrowKernel {
       for (int k = 0; k < 4; ++k) add(Rows::load(op.current + column[k]));
     }
     for (; runs > 0; --runs) add(Rows::load(op.current + *column++));
-    for (Row slot = 0; slot < shape.scattered; ++slot, column += slice_rows) add(Rows::gather(op.current, column));
+    for (Row slot = 0; slot < shape.scattered; ++slot, column += slice_rows) {
+      if (prefetch) __builtin_prefetch(column + columns_ahead);
+      add(Rows::gather(op.current, column));
+    }
     op.finish_rows(first, sum);
   }
 
@@ -118,14 +125,14 @@ void add_tail(const Operands& op, SlicedMatrix::Tail shape, const Row* column, c
 }
 
 /// Interleaved vectors: each row is a cache line, and as many rows advance at once as fill eight registers.
-template <class Real, bool Weighted, bool Prefetch>
-struct WideKernel {
+template <class Real, bool Weighted>
+struct SpmmKernel {
   static constexpr Index lanes = line_length<Real>;
   static constexpr Index group = slice_rows / Line<Real>::registers;
 
   template <class Operands>
   [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
-                                           const Row* columns, const Real* value) {
+                                           const Row* columns, const Real* value, bool prefetch) {
     for (Index offset = 0; offset < slice_rows; offset += group) {
       std::array<Line<Real>, group> sums;
       Index at = offset;
@@ -138,7 +145,7 @@ struct WideKernel {
       }
       const Row* column = columns + shape.runs + offset;
       for (Row slot = 0; slot < shape.scattered; ++slot, at += slice_rows, column += slice_rows) {
-        if constexpr (Prefetch) {
+        if (prefetch) {
 #pragma GCC unroll 8
           for (Index i = 0; i < group; ++i) {
             __builtin_prefetch(op.current + column[i + SlicedMatrix::look_ahead] * lanes);
@@ -160,16 +167,16 @@ struct WideKernel {
   }
 };
 
-/// A broad block, whose step waits for memory. Rows advance one by one, while later ones are prefetched at an even
-/// pace.
+/// Several cache lines to a row, for a matrix whose step waits for memory. Rows advance one by one, while later ones
+/// are prefetched at an even pace.
 template <class Real, bool Weighted>
-struct BroadKernel {
-  static constexpr Index lanes = Index{broad_lines} * line_length<Real>;
+struct MultilineKernel {
+  static constexpr Index lanes = Index{max_row_lines} * line_length<Real>;
   using Numbers = Pack<Real, lanes>;
 
   template <class Operands>
   [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
-                                           const Row* columns, const Real* value) {
+                                           const Row* columns, const Real* value, bool /*prefetch*/) {
     const Row* scattered = columns + shape.runs;
     const Index slots = shape.scattered;
     const Index lead = std::clamp<Index>(SlicedMatrix::look_ahead / (slots + 1), 1, slice_rows);
@@ -198,14 +205,15 @@ struct BroadKernel {
 
 /// `operands` comes by value, so that the compiler knows that no store changes it.
 template <class Kernel, bool Weighted, class Real, class Operands>
-void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const Operands operands) {
-  const Row* column = matrix.columns.data() + matrix.tile_starts[tiles.first].column;
-  const Real* value = matrix.values.data<Real>() + matrix.tile_starts[tiles.first].value;
+[[gnu::noinline]] void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const Operands operands) {
   const SlicedMatrix::Slice* slices = matrix.slices.data();
+  const bool prefetch = matrix.poor_locality;
   for (Index tile = tiles.first; tile < tiles.last; ++tile) {
+    const Row* column = matrix.columns.data() + matrix.tile_starts[tile].column;
+    const Real* value = Weighted ? matrix.values.data<Real>() + matrix.tile_starts[tile].value : nullptr;
     for (Index first = tile * tile_rows; first < (tile + 1) * tile_rows; first += slice_rows) {
       const SlicedMatrix::Slice slice = slices[static_cast<std::size_t>(first) / slice_rows];
-      Kernel::slice(operands, first, slice, column, value);
+      Kernel::slice(operands, first, slice, column, value, prefetch);
       column += slice.runs + Index{slice.scattered} * slice_rows;
       if constexpr (Weighted) value += Index{slice.runs + slice.scattered} * slice_rows;
     }
@@ -217,18 +225,23 @@ void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const Operands operands
   }
 }
 
-template <class Real, bool Weighted, class Operands>
-auto choose_step(int lanes, bool far_reaching) {
-  if (lanes == 1) return step_tiles<NarrowKernel<Real, Weighted>, Weighted, Real, Operands>;
-  if (lanes > line_length<Real>) return step_tiles<BroadKernel<Real, Weighted>, Weighted, Real, Operands>;
-  return far_reaching ? step_tiles<WideKernel<Real, Weighted, true>, Weighted, Real, Operands>
-                      : step_tiles<WideKernel<Real, Weighted, false>, Weighted, Real, Operands>;
+template <template <class, bool> class Kernel, class Real, class Operands>
+void step_with(const SlicedMatrix& matrix, Tiles tiles, const Operands& operands) {
+  if (matrix.weighted) return step_tiles<Kernel<Real, true>, true, Real>(matrix, tiles, operands);
+  step_tiles<Kernel<Real, false>, false, Real>(matrix, tiles, operands);
 }
 
+/// `lanes` is 1 or `line_length<Real>`.
 template <class Real, class Operands = StepOperands<Real>>
 void sliced_step(const SlicedMatrix& matrix, Tiles tiles, int lanes, const Operands& operands) {
-  const auto choose = matrix.weighted ? choose_step<Real, true, Operands> : choose_step<Real, false, Operands>;
-  choose(lanes, matrix.far_reaching)(matrix, tiles, operands);
+  if (lanes == 1) return step_with<SpmvKernel, Real>(matrix, tiles, operands);
+  step_with<SpmmKernel, Real>(matrix, tiles, operands);
+}
+
+/// For multi-line blocks. It stands apart so that only their users compile it.
+template <class Real>
+void multiline_step(const SlicedMatrix& matrix, Tiles tiles, int /*lanes*/, const StepOperands<Real>& operands) {
+  step_with<MultilineKernel, Real>(matrix, tiles, operands);
 }
 
 }  // namespace mcsfb::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 
@@ -12,16 +13,23 @@
 
 namespace mcsfb::detail {
 
-/// Row i of `block` becomes row `source[i]` of the columns from `first` on.
+/// Row i of `block` becomes row `source[i]` of the columns from `first` on. `means`, if given, holds the `parts`
+/// of a number to subtract from each vector.
 template <class Real>
-void load_rows(const ConstRealView<Real>& from, Index first, std::span<const Row> source, Block<Real>& block,
-               Tiles tiles) {
+[[gnu::noinline]] void load_rows(const ConstRealView<Real>& from, Index first, std::span<const Row> source,
+                                 Block<Real>& block, Tiles tiles, const Real* means = nullptr, Index parts = 1) {
   const Index end = std::min(tiles.last_row(), std::ssize(source));
   const Index lanes = block.lanes();
-  for (int j = 0; j < block.vectors(); ++j) {
-    const Real* column = from.data() + (first + j) * from.outerStride();
-    Real* target = block.row(0) + j;
-    for (Index i = tiles.first_row(); i < end; ++i) target[i * lanes] = column[source[i]];
+  // Tile by tile, so that the rows stay in the first-level cache from one vector to the next.
+  for (Index begin = tiles.first_row(); begin < end; begin += tile_rows) {
+    const Index last = std::min(begin + tile_rows, end);
+    for (int j = 0; j < block.vectors(); ++j) {
+      const Real* column = from.data() + (first + j) * from.outerStride();
+      Real* target = block.row(0) + j;
+      std::array<Real, 2> mean{};  // For even rows and odd ones.
+      if (means != nullptr) mean = {means[j * parts], means[j * parts + parts - 1]};
+      for (Index i = begin; i < last; ++i) target[i * lanes] = column[source[i]] - mean[source[i] % 2];
+    }
   }
 }
 

@@ -16,7 +16,7 @@
 
 #include "mcsfb/core/progress.hpp"
 #include "mcsfb/kernel/block.hpp"
-#include "mcsfb/kernel/sliced_matrix.hpp"
+#include "mcsfb/kernel/slicer.hpp"
 #include "mcsfb/lifting/coarsening.hpp"
 #include "mcsfb/lifting/colouring.hpp"
 #include "mcsfb/lifting/weights.hpp"
@@ -134,7 +134,7 @@ class Hierarchy {
       level.rungs.push_back({ends[rung], ends[rung + 1], share, std::vector<double>(level.size() - ends[rung])});
     }
     std::vector<Row> row = inverse_permutation(level.vertex);
-    level.matrix = SlicedMatrix(level.graph, level.vertex, row);
+    level.matrix = sliced_form(level.graph, level.vertex, row);
     find_degrees(level, rungs);
     find_damping(level, row);
     return row;

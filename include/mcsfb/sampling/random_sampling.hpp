@@ -27,28 +27,33 @@ namespace detail {
 
 inline Matrix<double> sampling_weights(const Operator& op, const Polynomials& filters, const ProbeOptions& options) {
   constexpr std::string_view stage = "weighing the vertices";
-  constexpr Index bands_at_once = 6;  // Each takes a block of 64 bytes a row.
+  // Each band of a pass takes a block of 64 bytes a row, which on a large graph is the peak of the set-up's memory.
+  constexpr Index large_graph = 250'000;
+  constexpr Index most_passes = 3;
+  constexpr Index most_at_once = 6;
+  const Index needed = (filters.cols() + most_passes - 1) / most_passes;
+  const Index bands_at_once = op.rows() < large_graph ? most_at_once : std::clamp<Index>(needed, 2, most_at_once);
   report(options.progress, stage, 0);
   Matrix<double> weights = large_matrix<double>(op.vertices(), filters.cols());
   weights.setZero();
-  for_probe_blocks(op, options.probes, options.seed,
-                   [&](Recurrence<float>& recurrence, const Load<float>& load, double done) {
-                     auto outputs = make_blocks(recurrence, std::min(bands_at_once, filters.cols()));
-                     for (Index first = 0; first < filters.cols(); first += bands_at_once) {
-                       const Index bands = std::min(bands_at_once, filters.cols() - first);
-                       filter_block<float>(recurrence, filters.middleCols(first, bands), load, outputs);
-                       parallel_for(op.vertices(), bands * 16, [&](Index vertex) {
-                         for (Index k = 0; k < bands * op.parts(); ++k) {
-                           const Block<float>& output = outputs[k % bands];
-                           const float* row = output.row(op.row_of(vertex, static_cast<int>(k / bands)));
-                           const float squares =
-                               output.wide() ? (Line<float>::load(row) * Line<float>::load(row)).sum() : *row * *row;
-                           weights(vertex, first + k % bands) += static_cast<double>(squares);
-                         }
-                       });
-                     }
-                     report(options.progress, stage, done);
-                   });
+  for_probe_blocks(
+      op, options.probes, options.seed, [&](Recurrence<float>& recurrence, const Load<float>& load, double done) {
+        auto outputs = make_blocks(recurrence, std::min(bands_at_once, filters.cols()));
+        for (Index first = 0; first < filters.cols(); first += bands_at_once) {
+          const Index bands = std::min(bands_at_once, filters.cols() - first);
+          filter_block<float>(recurrence, filters.middleCols(first, bands), load, outputs);
+          parallel_for(op.vertices(), bands * 16, [&](Index vertex) {
+            for (Index k = 0; k < bands * op.parts(); ++k) {
+              const Block<float>& output = outputs[k % bands];
+              const float* row = output.row(op.row_of(vertex, static_cast<int>(k / bands)));
+              const float squares =
+                  output.interleaved() ? (Line<float>::load(row) * Line<float>::load(row)).sum() : *row * *row;
+              weights(vertex, first + k % bands) += static_cast<double>(squares);
+            }
+          });
+        }
+        report(options.progress, stage, done);
+      });
   weights /= options.probes * op.parts();
   return weights;
 }

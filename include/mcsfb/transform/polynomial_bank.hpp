@@ -76,10 +76,11 @@ class PolynomialBank {
     Coefficients<Scalar> result{design_, large_matrix<Scalar>(design_->atoms(), signals.cols())};
     if (design_->mean_removed) result.means = column_means<Scalar>(signals);
     for_independent_groups<Real>(op_, signals.cols(), [&](Recurrence<Real>& recurrence, Index first) {
-      Block<Real> samples(atoms_.size(), recurrence.vectors());
+      Block<Real>& samples = recurrence.scratch(atoms_.size());
       const auto load = [&](Block<Real>& x, Tiles tiles) {
-        load_rows(read_parts(signals), first, op_.layout().source, x, tiles);
-        if (design_->mean_removed) subtract(reinterpret_cast<const Real*>(result.means.data() + first), x, tiles);
+        const Scalar* means = design_->mean_removed ? result.means.data() + first : nullptr;
+        load_rows(read_parts(signals), first, op_.layout().source, x, tiles, reinterpret_cast<const Real*>(means),
+                  op_.parts());
       };
       atoms_.analyze<Real>(recurrence, load, samples);
       store_rows(samples, atoms_.position(), write_parts(result.values), first);
@@ -96,19 +97,6 @@ class PolynomialBank {
   }
 
  private:
-  /// `means` holds the parts of each vector's mean.
-  template <class Real>
-  void subtract(const Real* means, Block<Real>& x, Tiles tiles) const {
-    const Index parts = op_.parts();
-    const Index vectors = x.vectors();
-    const Row* source = op_.layout().source.data();
-    for (Index row = tiles.first_row(), end = std::min(tiles.last_row(), x.rows()); row < end; ++row) {
-      const Real* mean = means + (parts == 2 ? source[row] % 2 : 0);
-      Real* values = x.row(row);
-      for (Index j = 0; j < vectors; ++j) values[j] -= mean[j * parts];
-    }
-  }
-
   Operator op_;
   std::shared_ptr<const Design> design_;
   SampledAtoms atoms_;
