@@ -1,7 +1,7 @@
 #!/bin/bash
 # Installs the Debian packages that are missing, then builds and runs one benchmark. Run nothing beside it.
 #   benchmarks/run.sh [--quick]              the speed table
-#   benchmarks/run.sh NAME [ARGUMENT...]     lossless, scaling, paper, restoration or reading
+#   benchmarks/run.sh NAME [ARGUMENT...]     iterated, codec, lossless, scaling, paper, restoration or reading
 set -euo pipefail
 # shellcheck source=.ci/common.sh
 source "$(dirname "$0")/../.ci/common.sh"
@@ -15,7 +15,7 @@ if [[ $name != reading ]]; then
   set -- "${MCSFB_DATA_DIR:-$root/../shared/data}" "$@"
 fi
 
-install_build_packages libbenchmark-dev python3-scipy
+install_build_packages libbenchmark-dev python3-scipy libzfp-dev liblzma-dev
 configure "$build/benchmarks-only" -DMCSFB_BUILD_BENCHMARKS=ON -DMCSFB_BUILD_TESTS=OFF -DMCSFB_BUILD_EXAMPLES=OFF >&2
 cmake --build "$build/benchmarks-only" --target "mcsfb-bench-$name" >&2
 "$build/benchmarks-only/bin/mcsfb-bench-$name" "$@"

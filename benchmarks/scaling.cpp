@@ -12,6 +12,7 @@
 
 #include "common.hpp"
 #include "mcsfb/transform/fast.hpp"
+#include "mcsfb/transform/iterated.hpp"
 #include "mcsfb/transform/lossless.hpp"
 
 namespace experiments {
@@ -74,7 +75,12 @@ void lossless(const Folder& /*data*/) {
   for (const Index side : {224, 400, 685, 1000}) measure<mcsfb::LosslessMcsfb<>>(side, mcsfb::LosslessOptions{});
 }
 
-constexpr std::array sections{Section{"fast", fast}, Section{"lossless", lossless}};
+void iterated(const Folder& /*data*/) {
+  print_columns("Iterated");
+  for (const Index side : {685, 3163}) measure<mcsfb::IteratedMcsfb<>>(side, mcsfb::IteratedOptions{});
+}
+
+constexpr std::array sections{Section{"iterated", iterated}, Section{"fast", fast}, Section{"lossless", lossless}};
 
 }  // namespace
 }  // namespace experiments

@@ -25,6 +25,19 @@ TEST_CASE("version 1 streams still decode within their targets", "[codec]") {
   CHECK(read_stream(stored("difference")).size() < 4 * read_stream(stored("smooth")).size());
 }
 
+TEST_CASE("a large graph's stream has several coders, on any number of threads", "[codec]") {
+  const Codec codec(grid_graph(363, 363));
+  const Vector<double> f = Vector<double>::NullaryExpr(codec.vertices(), [](Index i) {
+    const auto [y, x] = std::div(i, Index{363});
+    return static_cast<double>(std::abs(x * x - 200 * y)) / 65536;
+  });
+  const Bytes bytes = read_stream(stored("large"));
+  CHECK(detail::parse_stream(bytes).channels[0].parts.size() == 2);
+  CHECK(largest_error(reference::on_threads(3, [&] { return codec.decode(bytes); }), f) <= 4e-3);
+  const Bytes fresh = reference::on_threads(2, [&] { return codec.encode(f, {.max_error = 1e-5}); });
+  CHECK(largest_error(reference::on_threads(1, [&] { return codec.decode(fresh); }), f) <= 1e-5);
+}
+
 TEST_CASE("every cut and every altered byte of a stream is refused by name", "[codec]") {
   const Bytes bytes = read_stream(stored("holes"));
   for (std::size_t at = 0; at < bytes.size(); ++at) {

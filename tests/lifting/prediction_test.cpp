@@ -64,7 +64,7 @@ TEST_CASE("the prediction is the dense one, and the update uses its transpose", 
       CHECK(relative_error(result, dense * input.topRows(rung.first)) < 1e-12);
 
       result.resize(rung.first, vectors);
-      predictor.transpose(rung, values, masses.data(), [&](detail::Rows rows, const detail::Numbers& numbers) {
+      predictor.transpose(rung, values, masses.data(), [&](detail::Rows rows, const detail::RowValues& numbers) {
         for (Index row = rows.first; row < rows.last; ++row) {
           result.row(row) = numbers.segment((row - rows.first) * values.lanes(), vectors);
         }

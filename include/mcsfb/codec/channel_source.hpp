@@ -54,7 +54,7 @@ class ChannelSource {
       fill_holes(*hierarchy_, exceptions_, filled);
       free_ = free_rows(*hierarchy_, exceptions_);
     }
-    rows_.resize(values_.size());
+    rows_ = large_vector<double>(size());
     parallel_for(size(), 8, [&](Index row) {
       const Row vertex = hierarchy_->owners()[row];
       rows_[row] = filled.empty() ? normalized(values_[vertex]) : std::clamp(filled[vertex], -1.0, 1.0);
@@ -100,9 +100,10 @@ class ChannelSource {
     channel.smooth = true;
     channel.quantizer = quantizer;
     channel.projection = projection(decoded, lane, quantizer.drift(size()) / quantizer.step);
-    RangeEncoder coder = coder_;
-    codes.code(coder, *hierarchy_, hierarchy_->depth());
-    channel.payload = coder.finish();
+    std::vector<RangeEncoder> coders(coders_for(size()));
+    coders.front() = coder_;
+    codes.code(std::span(coders), *hierarchy_, hierarchy_->depth());
+    for (RangeEncoder& coder : coders) channel.parts.push_back(coder.finish());
     return channel;
   }
 
@@ -122,7 +123,7 @@ class ChannelSource {
     codes.rank();
     RangeEncoder coder = coder_;
     codes.code(coder, *hierarchy_, hierarchy_->depth(), exceptions_);
-    channel.payload = coder.finish();
+    channel.parts = {coder.finish()};
     return channel;
   }
 

@@ -56,7 +56,7 @@ class Codec {
                           hierarchy_->single_precision()};
     const auto read = [&](Index channel) {
       const auto* parts = &detail::read_parts(matrix).coeffRef(channel / matrix.cols(), channel % matrix.cols());
-      std::vector<double> values(matrix.rows());
+      std::vector<double> values = detail::large_vector<double>(matrix.rows());
       for (Index i = 0; i < matrix.rows(); ++i) values[i] = static_cast<double>(parts[i * detail::parts_of<Scalar>]);
       return values;
     };

@@ -23,7 +23,11 @@ class Decoder {
 
   /// It reads `depth` levels. With `to_float`, the values are about to be rounded to `float`.
   Decoder(const Hierarchy& hierarchy, const Stream& stream, int depth, bool to_float)
-      : hierarchy_(hierarchy), stream_(stream), depth_(depth), to_float_(to_float), details_(hierarchy.vertices()) {}
+      : hierarchy_(hierarchy),
+        stream_(stream),
+        depth_(depth),
+        to_float_(to_float),
+        details_(stream.channels.size() > 1 ? hierarchy.vertices() : 0) {}
 
   void run(const Writer& write, const ProgressCallback& progress) {
     const Index channels = std::ssize(stream_.channels);
@@ -38,7 +42,7 @@ class Decoder {
  private:
   struct Member {
     const Channel* channel;
-    RangeDecoder coder;
+    std::vector<RangeDecoder> coders;
     Exceptions exceptions{};
     int lane = 0;  ///< Among the block's smooth channels.
   };
@@ -50,17 +54,20 @@ class Decoder {
     std::vector<SmoothCodes> smooth;
     for (int j = 0; j < count; ++j) {
       const Channel& channel = stream_.channels[first + j];
-      members.push_back({&channel, RangeDecoder(channel.payload), {}, static_cast<int>(smooth.size())});
+      members.push_back({&channel,
+                         std::vector<RangeDecoder>(channel.parts.begin(), channel.parts.end()),
+                         {},
+                         static_cast<int>(smooth.size())});
       if (!channel.repeats_exceptions) exceptions_.assign(channel.has_exceptions ? size : 0, 0);
       if (!channel.repeats_exceptions && channel.has_exceptions)
-        code_exceptions(members.back().coder, hierarchy_, exceptions_);
+        code_exceptions(members.back().coders[0], hierarchy_, exceptions_);
       members.back().exceptions = exceptions_;
       if (!channel.smooth) continue;
       smooth.emplace_back();
       if (!exceptions_.empty()) smooth.back().free = free_rows(hierarchy_, exceptions_);
     }
     parallel_for(count, 32 * size, [&](Index j) {
-      if (members[j].channel->smooth) smooth[members[j].lane].code(members[j].coder, hierarchy_, depth_);
+      if (members[j].channel->smooth) smooth[members[j].lane].code(std::span(members[j].coders), hierarchy_, depth_);
     });
     std::optional<Block<double>> decoded;
     if (!smooth.empty()) {
@@ -90,7 +97,7 @@ class Decoder {
     require(depth_ < hierarchy_.depth() ||
                 projections_agree(projection(decoded, member.lane, drift), member.channel->projection),
             "wrong graph: its weights differ from the encoder's by more than the stream's error bound allows");
-    std::vector<double> values(level.size());
+    std::vector<double> values = large_vector<double>(level.size());
     parallel_for(level.size(), 8, [&](Index row) {
       values[level.originals[level.vertex[row]]] = quantizer.from_steps(decoded.row(row)[member.lane]);
     });
@@ -100,7 +107,7 @@ class Decoder {
   [[nodiscard]] std::vector<double> piecewise_values(Member& member) const {
     const Quantizer& quantizer = member.channel->quantizer;
     PiecewiseCodes codes;
-    codes.code(member.coder, hierarchy_, depth_, member.exceptions);
+    codes.code(member.coders[0], hierarchy_, depth_, member.exceptions);
     codes.unrank();
     std::vector<double> values;
     values.reserve(codes.symbols.size());

@@ -72,7 +72,7 @@ class Encoder {
         options_(options),
         read_(std::move(read)),
         channels_(stream_.signals * (stream_.is_complex ? 2 : 1)),
-        details_(hierarchy.vertices()) {}
+        details_(channels_ > 1 ? hierarchy.vertices() : 0) {}
 
   Bytes run() {
     const double values = static_cast<double>(stream_.vertices) * static_cast<double>(stream_.signals);

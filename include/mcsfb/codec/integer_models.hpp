@@ -111,7 +111,7 @@ class ResidualModel {
   };
 
   /// Two contexts to an octave up to half a bit, and then four to a bit.
-  static Class classify(int expected) {
+  [[gnu::always_inline]] static Class classify(int expected) {
     if (expected >= 2 * log_unit) {
       return {unshifted + expected % log_unit / 64, static_cast<unsigned>(std::min(expected / log_unit - 1, 62))};
     }

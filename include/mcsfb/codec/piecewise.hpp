@@ -64,12 +64,14 @@ struct PiecewiseCodes {
     if (table.size() == 1) return;
     ResidualModel model;
     Activity activity;
+    std::vector<Tally> tallies;
     std::vector<std::int64_t> around;
     std::vector<std::uint8_t> coded(symbols.size());
     std::int64_t latest = 0;
     for (int m = 0; m < hierarchy.depth(); ++m) {
       const Level& level = hierarchy.levels()[m];
-      activity.enter(level, m > 0 ? &hierarchy.levels()[m - 1] : nullptr);
+      tallies = activity.inherit(tallies, hierarchy, m);
+      activity.view(tallies, 0, level.graph.pattern.size());
       for (Index row = level.first_own_row(); row < level.size(); ++row) {
         const Row vertex = level.vertex[row];
         const Row original = level.originals[vertex];

@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <span>
@@ -51,7 +52,8 @@ struct SmoothCodes {
 
   /// Codes of levels from `depth` on are left out.
   template <class Coder>
-  void code(Coder& coder, const Hierarchy& hierarchy, int depth) {
+  void code(std::span<Coder> coders, const Hierarchy& hierarchy, int depth) {
+    Coder& coder = coders.front();
     make_room(hierarchy);
     taper = static_cast<int>(coder.raw(taper, 4));
     BitModel changed;
@@ -65,14 +67,14 @@ struct SmoothCodes {
       }
       rung = before;
     }
-    code_residuals(coder, hierarchy, depth, free, codes);
+    code_residuals(coders, hierarchy, depth, free, codes);
   }
 
   void make_room(const Hierarchy& hierarchy) {
     std::size_t rungs = 1;
     for (const Level& level : hierarchy.levels()) rungs += level.rungs.size();
     weights.resize(rungs);
-    codes.resize(hierarchy.vertices());
+    if (codes.empty()) codes = large_vector<std::int64_t>(hierarchy.vertices());
   }
 };
 
@@ -108,7 +110,7 @@ struct RungPrediction {
 /// Rebuilds a block of signals from the roots on, and returns them in the finest level's rows.
 /// - `prepare(prediction, widths)` is called before each rung, and may set its weights.
 /// - `choose(row, lane, predicted, width, code)` may set a code, given the value that a code of 0 would give.
-/// - `details` are the previous signal's, and become the last one's.
+/// - `details` are the previous signal's, and become the last one's. A stream of one signal needs none.
 /// - Levels from `depth` on get their neighbours' means and no details.
 template <class Prepare, class Choose>
 Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth, std::span<SmoothCodes> signals,
@@ -121,26 +123,28 @@ Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth, std
   std::array<Block<double>, iterates> earlier{{{longest, count}, {longest, count}, {longest, count}}};
   Block<double> values(hierarchy.vertices(), count);
   std::size_t number = 0;
-  const auto finish = [&](Rows rung, const Block<double>& last) {
+  const auto finish = [&](const Level& level, Rows rung, const Block<double>& last) {
     const RungPrediction prediction{number++, rung, last, earlier};
     PerVector widths{};
     for (int j = 0; j < count; ++j) widths[j] = signals[j].width(rung.last, hierarchy.vertices());
     prepare(prediction, widths);
-    rung.for_pieces(values.lanes(), 16, [&](Rows rows) {
+    level.pieces.for_each(rung, values.lanes(), 16, [&](Rows rows) {
       for (int j = 0; j < count; ++j) {
         const RungWeights weights = signals[j].weights[prediction.number];
         const double width = widths[j];
         for (Index row = rows.first; row < rows.last; ++row) {
           const double spatial = prediction.at(row, j, weights);
-          const std::int64_t carried = carried_detail(weights, details[row]);
+          std::int64_t none = 0;
+          std::int64_t& detail = details.empty() ? none : details[row];
+          const std::int64_t carried = carried_detail(weights, detail);
           choose(row, j, spatial + width / detail_unit * static_cast<double>(carried), width, signals[j].codes[row]);
-          details[row] = signals[j].is_free(row) ? 0 : detail_of(carried, signals[j].codes[row]);
-          values.row(row)[j] = spatial + width / detail_unit * static_cast<double>(details[row]);
+          detail = signals[j].is_free(row) ? 0 : detail_of(carried, signals[j].codes[row]);
+          values.row(row)[j] = spatial + width / detail_unit * static_cast<double>(detail);
         }
       }
     });
   };
-  finish({0, hierarchy.levels().front().size()}, values);
+  finish(hierarchy.levels().front(), {0, hierarchy.levels().front().size()}, values);
   for (int m = 1; m < hierarchy.depth(); ++m) {
     const Level& level = hierarchy.levels()[m];
     Predictor predictor(level, count);
@@ -160,7 +164,7 @@ Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth, std
           Rows{rows.first - rung.first, rows.last - rung.first}.of(earlier[k]) = rows.of(predictor.x());
         }
       });
-      finish({rung.first, rung.last}, predictor.x());
+      finish(level, {rung.first, rung.last}, predictor.x());
     }
   }
   return values;
@@ -171,12 +175,17 @@ Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth, std
 inline std::uint32_t projection(const Block<double>& values, int lane, double drift_in_steps) {
   constexpr unsigned guard_bits = 16;  // So that rounding each term adds next to nothing.
   const double scale = 64.0 * (1U << guard_bits) / drift_in_steps;
-  std::uint64_t sum = 0;
-  std::uint64_t signs = 0;
-  for (Index row = 0; row < values.rows(); ++row, signs >>= 1U) {
-    if (row % 64 == 0) signs = hash_pair(row, 1);
-    sum += static_cast<std::uint64_t>(round_to_integer(values.row(row)[lane] * scale, 0)) * (1 - 2 * (signs & 1U));
-  }
+  constexpr Index piece = 4096;
+  std::atomic<std::uint64_t> sum = 0;
+  parallel_for((values.rows() + piece - 1) / piece, 4 * piece, [&](Index k) {
+    std::uint64_t part = 0;
+    std::uint64_t signs = 0;
+    for (Index row = k * piece, end = std::min(row + piece, values.rows()); row < end; ++row, signs >>= 1U) {
+      if (row % 64 == 0) signs = hash_pair(row, 1);
+      part += static_cast<std::uint64_t>(round_to_integer(values.row(row)[lane] * scale, 0)) * (1 - 2 * (signs & 1U));
+    }
+    sum += part;
+  });
   return static_cast<std::uint32_t>(sum >> guard_bits);
 }
 

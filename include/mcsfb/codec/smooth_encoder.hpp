@@ -122,7 +122,8 @@ inline Block<double> quantize(const Hierarchy& hierarchy, int effort, double rou
     constexpr Index most_samples = 1500;
     const Index stride = ((prediction.rows.last - prediction.rows.first) / most_samples) | 1;
     std::vector<std::int64_t> previous;
-    for (Index row = prediction.rows.first; row < prediction.rows.last; row += stride) previous.push_back(details[row]);
+    for (Index row = prediction.rows.first; row < prediction.rows.last; row += stride)
+      previous.push_back(details.empty() ? 0 : details[row]);
     std::vector<WeightFit::Sample> samples;
     for (int j = 0; j < std::ssize(signals); ++j) {
       samples.clear();

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "mcsfb/codec/activity.hpp"
 #include "mcsfb/codec/quantizer.hpp"
 #include "mcsfb/core/bytes.hpp"
 #include "mcsfb/lifting/weights.hpp"
@@ -38,9 +39,9 @@ struct Channel {
   bool has_exceptions = false;
   bool repeats_exceptions = false;  ///< They are the previous channel's, and are not stored again.
   Quantizer quantizer{};
-  unsigned shift = 0;            ///< Exact values: the trailing zeros that they all have.
-  std::uint32_t projection = 0;  ///< Smooth: of the decoded values.
-  std::string payload{};
+  unsigned shift = 0;                ///< Exact values: the trailing zeros that they all have.
+  std::uint32_t projection = 0;      ///< Smooth: of the decoded values.
+  std::vector<std::string> parts{};  ///< The bytes of each range coder.
 };
 
 struct Stream : StreamInfo {
@@ -82,15 +83,19 @@ inline std::string channel_bytes(const Channel& channel) {
     append_varint(bytes, channel.shift);
   }
   if (channel.smooth) append_unsigned(bytes, channel.projection, 4);
-  append_varint(bytes, channel.payload.size());
-  return bytes + channel.payload;
+  for (const std::string& part : channel.parts) {
+    append_varint(bytes, part.size());
+    bytes += part;
+  }
+  return bytes;
 }
 
-inline Channel take_channel(ByteReader& reader, bool single_precision) {
+inline Channel take_channel(ByteReader& reader, const StreamInfo& info) {
   const Index flags = reader.count("a signal's flags", 15);
   Channel channel{(flags & 1) != 0, (flags & 2) != 0, (flags & 4) != 0};
   Quantizer& quantizer = channel.quantizer;
-  quantizer = {.step = take_short_real(reader), .single_precision = single_precision, .fits_float = (flags & 8) != 0};
+  quantizer = {
+      .step = take_short_real(reader), .single_precision = info.is_single_precision, .fits_float = (flags & 8) != 0};
   if (quantizer.step > 0) {
     quantizer.low = take_short_real(reader);
     quantizer.high = take_short_real(reader);
@@ -100,7 +105,8 @@ inline Channel take_channel(ByteReader& reader, bool single_precision) {
     channel.shift = static_cast<unsigned>(reader.count("the shift", 63));
   }
   if (channel.smooth) channel.projection = static_cast<std::uint32_t>(unsigned_from(reader.take(4)));
-  channel.payload = reader.take(reader.count("the size of a signal", reader.remaining()));
+  channel.parts.resize(channel.smooth ? coders_for(info.vertices) : 1);
+  for (std::string& part : channel.parts) part = reader.take(reader.count("the size of a signal", reader.remaining()));
   return channel;
 }
 
@@ -162,7 +168,7 @@ inline Stream parse_stream(std::span<const std::uint8_t> bytes) {
     stream.signals = reader.count("the number of signals", reader.remaining());
     require(stream.signals > 0, "it has no signals");
     while (std::ssize(stream.channels) < stream.signals * (stream.is_complex ? 2 : 1)) {
-      stream.channels.push_back(take_channel(reader, stream.is_single_precision));
+      stream.channels.push_back(take_channel(reader, stream));
     }
     require(reader.remaining() == 0, reader.remaining(), " bytes are left over");
   } catch (const Error& error) {

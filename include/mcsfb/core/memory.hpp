@@ -29,6 +29,15 @@ void reserve_large(Container& container, std::size_t count) {
   prefer_huge_pages(container.data(), count * sizeof(typename Container::value_type));
 }
 
+/// Zeros.
+template <class Value>
+std::vector<Value> large_vector(Index size) {
+  std::vector<Value> values;
+  reserve_large(values, size);
+  values.resize(size);
+  return values;
+}
+
 /// Memory that starts on a cache line, and lies on huge pages if it is large: scattered reads then stay in the TLB. It
 /// is aligned by hand, because glibc does not reuse the holes that aligned allocations leave.
 class AlignedBytes {

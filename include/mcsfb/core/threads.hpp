@@ -143,7 +143,8 @@ void run_team(int threads, const Body& body) {
 /// caller.
 template <class Body>
 void parallel_for(Index count, Index cost, const Body& body) {
-  run_team(threads_for(count * cost), [&](TeamMember thread) {
+  // With one call there is no team, so that the body can start its own.
+  run_team(static_cast<int>(std::min<Index>(threads_for(count * cost), count)), [&](TeamMember thread) {
     const Index end = count * (thread.rank + 1) / thread.size;
     for (Index i = count * thread.rank / thread.size; i < end; ++i) body(i);
   });

@@ -19,9 +19,14 @@
 #include "mcsfb/kernel/slicer.hpp"
 #include "mcsfb/lifting/coarsening.hpp"
 #include "mcsfb/lifting/colouring.hpp"
+#include "mcsfb/lifting/rows.hpp"
 #include "mcsfb/lifting/weights.hpp"
 
 namespace mcsfb::detail {
+
+/// A rung's rows are sorted by degree this many at a time, so that a slice needs little padding and neighbours stay
+/// close.
+inline constexpr Index degree_window = 256;
 
 /// The rows from `first` to before `last`, which are predicted together from all rows before them.
 struct Rung {
@@ -39,6 +44,7 @@ struct Level {
   std::vector<Row> coarse_row;  ///< The next level's row for each row of the coarse set.
   std::vector<Rung> rungs;      ///< None on the last level.
   SlicedMatrix matrix;          ///< The weights, by rows. Degrees are in its unit.
+  Pieces pieces;
   std::vector<double> inverse_degree;
   std::vector<double> damping;  ///< Of each row's relaxation, from 0 to 1. It is empty if all are 1.
 
@@ -126,6 +132,8 @@ class Hierarchy {
       level.vertex[next[rungs[vertex]]++] = vertex;
       isolated += pattern.degree(vertex) == 0 ? 1 : 0;
     }
+    for (std::size_t rung = 0; rung + 1 < ends.size(); ++rung) level.pieces.add_rung({ends[rung], ends[rung + 1]});
+    std::ranges::sort(level.pieces.all, {}, [&](Rows piece) { return level.vertex[piece.first]; });
     if (ends.size() == 2) return level.vertex;
     for (std::size_t rung = 0; rung + 1 < ends.size(); ++rung) {
       sort_by_degree(pattern, std::span(level.vertex).subspan(ends[rung], ends[rung + 1] - ends[rung]));
@@ -140,9 +148,8 @@ class Hierarchy {
     return row;
   }
 
-  /// Within short windows, so that the rows of a slice need little padding and neighbours stay close.
   static void sort_by_degree(const Pattern& pattern, std::span<Row> vertices) {
-    constexpr Index window = 256;
+    constexpr Index window = degree_window;
     parallel_for((std::ssize(vertices) + window - 1) / window, 32 * window, [&](Index k) {
       const std::span<Row> part = vertices.subspan(k * window, std::min(window, std::ssize(vertices) - k * window));
       const auto degree = [&](Row vertex) { return pattern.degree(vertex); };

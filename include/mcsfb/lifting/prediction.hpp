@@ -18,33 +18,8 @@
 
 namespace mcsfb::detail {
 
-/// Rows of a block, with their lanes, as one array.
-using Numbers = Eigen::Map<Eigen::ArrayXd>;
-
-/// The rows from `first` to before `last`.
-struct Rows {
-  Index first = 0;
-  Index last = 0;
-
-  [[nodiscard]] Numbers of(Block<double>& block) const { return {block.row(first), (last - first) * block.lanes()}; }
-
-  /// The numbers in a piece of work: a few such pieces fit in the first-level cache.
-  static constexpr Index piece_size = 1024;
-
-  /// Calls `body(Rows)` in parallel, on pieces that do not depend on the number of threads. A row costs about `cost`
-  /// multiply-adds.
-  template <class Body>
-  void for_pieces(int lanes, Index cost, const Body& body) const {
-    const Index rows = piece_size / lanes;
-    const Index skipped = first / rows;
-    parallel_for((last + rows - 1) / rows - skipped, cost * piece_size, [&](Index k) {
-      body(Rows{std::max(first, (skipped + k) * rows), std::min(last, (skipped + k + 1) * rows)});
-    });
-  }
-};
-
 /// Multiplies each row of `numbers` by its own factor.
-inline void scale_rows(Numbers numbers, int lanes, const double* factors) {
+inline void scale_rows(RowValues numbers, int lanes, const double* factors) {
   if (lanes == 1) {
     numbers *= Eigen::Map<const Eigen::ArrayXd>(factors, numbers.size());
     return;
@@ -100,7 +75,7 @@ class Predictor {
     const Rows unknown{rung.first, level_.size()};
     each({0, rung.first}, [&](Rows rows) { rows.of(residual_) = rows.of(x_) = rows.of(values); });
     each(unknown, [&](Rows rows) { rows.of(residual_).setZero(); });
-    multiply(residual_, unknown, [&](Rows rows, Numbers sums) {
+    multiply(residual_, unknown, [&](Rows rows, RowValues sums) {
       scale_rows(sums, lanes_, &rung.inverse_known_degree[rows.first - rung.first]);
       rows.of(x_) = sums;
     });
@@ -148,7 +123,7 @@ class Predictor {
         for (int j = 0; j < lanes_; ++j) x_.row(row)[j] = ratio * x_.row(row)[j] - residual_.row(row)[j];
       }
     });
-    multiply(x_, known, [&](Rows rows, Numbers sums) {
+    multiply(x_, known, [&](Rows rows, RowValues sums) {
       for (Index row = rows.first; row < rows.last; ++row) {
         const double degree = 1 / level_.inverse_degree[row];
         for (int j = 0; j < lanes_; ++j) sums[(row - rows.first) * lanes_ + j] += degree * residual_.row(row)[j];
@@ -163,7 +138,7 @@ class Predictor {
              const Visit& visit) {
     for (int k = 0; k < std::ssize(steps); ++k) {
       apply_laplacian(x_);
-      multiply(residual_, unknown, [&](Rows rows, Numbers sums) {
+      multiply(residual_, unknown, [&](Rows rows, RowValues sums) {
         visit(k, rows);
         scale_rows(sums, lanes_, &level_.inverse_degree[rows.first]);
         sums -= rows.of(residual_);
@@ -188,13 +163,13 @@ class Predictor {
 
   template <class Body>
   void each(Rows range, const Body& body) const {
-    range.for_pieces(lanes_, 1, body);
+    level_.pieces.for_each(range, lanes_, 1, body);
   }
 
  private:
   /// residual = R x.
   void apply_laplacian(Block<double>& x) {
-    multiply(x, {0, level_.size()}, [&](Rows rows, Numbers sums) {
+    multiply(x, {0, level_.size()}, [&](Rows rows, RowValues sums) {
       scale_rows(sums, lanes_, &level_.inverse_degree[rows.first]);
       rows.of(residual_) = rows.of(x) - sums;
     });
@@ -203,12 +178,12 @@ class Predictor {
   /// Calls `use(rows, numbers)` on pieces of W x, while they are in the cache.
   template <class Use>
   void multiply(const Block<double>& x, Rows range, const Use& use) const {
-    range.for_pieces(lanes_, 2 + std::ssize(level_.graph.values) / level_.size(), [&](Rows rows) {
-      alignas(line_bytes) std::array<double, Rows::piece_size> product;
+    level_.pieces.for_each(range, lanes_, 2 + std::ssize(level_.graph.values) / level_.size(), [&](Rows rows) {
+      alignas(line_bytes) std::array<double, Pieces::size> product;
       const Tiles tiles{rows.first / tile_rows, tiles_of(rows.last)};
       sliced_step<double>(level_.matrix, tiles, lanes_,
                           ProductOperands<double>{x.row(0), product.data(), tiles.first_row()});
-      use(rows, Numbers(&product[(rows.first - tiles.first_row()) * lanes_], (rows.last - rows.first) * lanes_));
+      use(rows, RowValues(&product[(rows.first - tiles.first_row()) * lanes_], (rows.last - rows.first) * lanes_));
     });
   }
 

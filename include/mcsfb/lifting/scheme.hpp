@@ -29,7 +29,7 @@ class LiftingScheme {
         report(progress, "weighing the vertices", 1 - share(level.rungs[k].last));
         Eigen::ArrayXd& inverse = inverse_mass_[m][k];
         inverse.resize(level.rungs[k].first);
-        predictor.transpose(level.rungs[k], mass_, ones.data(), [&](Rows rows, const Numbers& gained) {
+        predictor.transpose(level.rungs[k], mass_, ones.data(), [&](Rows rows, const RowValues& gained) {
           rows.of(mass_) += gained.max(0);
           inverse.segment(rows.first, gained.size()) = rows.of(mass_).inverse();
         });
@@ -88,7 +88,7 @@ class LiftingScheme {
   }
 
   void update(Predictor& predictor, int m, std::size_t k, Block<double>& values, double sign) const {
-    predictor.transpose(hierarchy_.levels()[m].rungs[k], values, mass_.row(0), [&](Rows rows, Numbers spread) {
+    predictor.transpose(hierarchy_.levels()[m].rungs[k], values, mass_.row(0), [&](Rows rows, RowValues spread) {
       scale_rows(spread, values.lanes(), &inverse_mass_[m][k][rows.first]);
       rows.of(values) += sign * spread;
     });
