@@ -46,6 +46,9 @@ TEST_CASE("asymmetry is accepted at rounding level and named beyond it", "[core]
   matrix.coeffRef(1, 2) *= 1 + 4 * std::numeric_limits<double>::epsilon();
   const auto symmetric = detail::hermitian_part<double>(matrix);
   CHECK(symmetric.coeff(1, 2) == symmetric.coeff(2, 1));
+  matrix.coeffRef(0, 3) = 2e-20;  // Its mirror image is not stored.
+  const Matrix<double> dense = matrix;
+  CHECK(Matrix<double>(detail::hermitian_part<double>(matrix)) == (dense + dense.transpose()) / 2);
   matrix.coeffRef(1, 2) *= 1 + 1e-9;
   CHECK_ERROR(detail::hermitian_part<double>(matrix), "not symmetric: entry (1, 2)");
 }

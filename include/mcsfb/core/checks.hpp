@@ -6,10 +6,12 @@
 #include <cmath>
 #include <limits>
 #include <string_view>
+#include <vector>
 
 #include "mcsfb/core/error.hpp"
 #include "mcsfb/core/finite.hpp"
 #include "mcsfb/core/limits.hpp"
+#include "mcsfb/core/reductions.hpp"
 #include "mcsfb/core/row_scaling.hpp"
 #include "mcsfb/core/threads.hpp"
 #include "mcsfb/core/types.hpp"
@@ -67,7 +69,8 @@ bool all_finite(const Eigen::DenseBase<Derived>& values) {
 
 /// `values` has `rows` rows, at least one column, and no NaN or infinity.
 template <class Derived>
-void require_signals(const Eigen::DenseBase<Derived>& values, Index rows, std::string_view name = "the signal") {
+[[gnu::noinline]] void require_signals(const Eigen::DenseBase<Derived>& values, Index rows,
+                                       std::string_view name = "the signal") {
   require(values.rows() == rows, name, " has length ", values.rows(), ", but ", rows, " values are needed");
   require(values.cols() > 0, name, " has no columns");
   if (all_finite(values)) return;
@@ -81,6 +84,31 @@ void require_signals(const Eigen::DenseBase<Derived>& values, Index rows, std::s
 template <class Scalar>
 using RowMajorSparse = Eigen::SparseMatrix<Scalar, Eigen::RowMajor, Index>;
 
+/// A = (A + Aᴴ)/2, by merging each row with the column of the same number.
+template <class Scalar>
+[[gnu::cold]] void average_with_adjoint(RowMajorSparse<Scalar>& matrix) {
+  using Entry = typename RowMajorSparse<Scalar>::InnerIterator;
+  constexpr RealOf<Scalar> half = 0.5;
+  const RowMajorSparse<Scalar> transposed = matrix.transpose();
+  RowMajorSparse<Scalar> mean(matrix.rows(), matrix.cols());
+  mean.reserve(matrix.nonZeros());
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    mean.startVec(i);
+    for (Entry own(matrix, i), mirror(transposed, i); own || mirror;) {
+      const Index j = std::min(own ? own.index() : matrix.cols(), mirror ? mirror.index() : matrix.cols());
+      const bool has_own = own && own.index() == j;
+      const bool has_mirror = mirror && mirror.index() == j;
+      const Scalar first = has_own ? own.value() : Scalar(0);
+      const Scalar second = has_mirror ? Eigen::numext::conj(mirror.value()) : Scalar(0);
+      mean.insertBack(i, j) = half * first + half * second;
+      if (has_own) ++own;
+      if (has_mirror) ++mirror;
+    }
+  }
+  mean.finalize();
+  matrix.swap(mean);
+}
+
 /// (A + Aᴴ)/2 without stored zeros, once A is known to be square, finite and Hermitian up to rounding: entries (i, j)
 /// and (j, i) may differ by 64 ε times the largest entry of row i or of row j, whichever is smaller.
 template <class Scalar>
@@ -89,7 +117,8 @@ RowMajorSparse<Scalar> hermitian_part(RowMajorSparse<Scalar> matrix, std::string
   using Real = RealOf<Scalar>;
   require_square(matrix, name);
   require_vertex_count(matrix.rows());
-  Vector<Real> largest = Vector<Real>::Zero(matrix.rows());
+  constexpr Real rounding = 64 * std::numeric_limits<Real>::epsilon();
+  std::vector<Real> largest(matrix.rows());
   for (Index i = 0; i < matrix.rows(); ++i) {
     for (Entry entry(matrix, i); entry; ++entry) {
       if (!is_finite(entry.value())) fail(name, " has a NaN or infinite entry at (", i, ", ", entry.col(), ")");
@@ -103,7 +132,7 @@ RowMajorSparse<Scalar> hermitian_part(RowMajorSparse<Scalar> matrix, std::string
       const Index j = entry.col();
       const Scalar mirrored = matrix.coeff(j, i);
       const Real gap = std::abs(entry.value() - Eigen::numext::conj(mirrored));
-      if (gap > 64 * std::numeric_limits<Real>::epsilon() * std::min(largest[i], largest[j])) {
+      if (gap > rounding * std::min(largest[i], largest[j])) {
         const bool row_scaled = matrix.coeff(i, i) != Scalar(0) && is_row_scaled_hermitian(matrix);
         fail(name, is_complex<Scalar> ? " is not Hermitian" : " is not symmetric", ": entry (", i, ", ", j, ") is ",
              entry.value(), ", but entry (", j, ", ", i, ") is ", mirrored, row_scaled ? row_scaling_advice : "");
@@ -111,10 +140,7 @@ RowMajorSparse<Scalar> hermitian_part(RowMajorSparse<Scalar> matrix, std::string
       exactly_hermitian = exactly_hermitian && gap == 0;
     }
   }
-  if (!exactly_hermitian) {
-    const RowMajorSparse<Scalar> adjoint = matrix.adjoint();
-    matrix = Real(0.5) * matrix + Real(0.5) * adjoint;
-  }
+  if (!exactly_hermitian) average_with_adjoint(matrix);
   matrix.prune([](Index, Index, const Scalar& value) { return value != Scalar(0); });
   RowMajorSparse<Scalar> result;
   result.swap(matrix);  // Eigen 3.4 has no move constructor for sparse matrices.

@@ -70,7 +70,7 @@ class AlignedBytes {
   void* data_ = nullptr;
 };
 
-/// Numbers in `AlignedBytes`, not initialized.
+/// Numbers, or plain structs of them, in `AlignedBytes`, not initialized.
 template <class Number>
 class AlignedArray {
  public:

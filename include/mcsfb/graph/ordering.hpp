@@ -50,6 +50,14 @@ inline Row low_of(SortKey key) {
   std::copy_n(sorted.data(), last - first, first);
 }
 
+/// Sorts different vertices, with the same code.
+inline void sort_vertices(std::vector<std::ptrdiff_t>& vertices) {
+  std::vector<SortKey> keys(vertices.size());
+  for (std::size_t k = 0; k < keys.size(); ++k) keys[k] = vertices[k];
+  sort_keys(keys.data(), keys.data() + keys.size());
+  for (std::size_t k = 0; k < keys.size(); ++k) vertices[k] = low_of(keys[k]);
+}
+
 /// Lists vertices breadth first, and among the children of one vertex by rising degree.
 class BreadthFirst {
  public:

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <tuple>
 #include <vector>
 
 #include "mcsfb/core/random.hpp"
@@ -13,10 +12,11 @@
 
 namespace mcsfb {
 
+/// A graph whose vertices have positions.
 template <class Scalar = double>
 struct EmbeddedGraph {
-  Eigen::SparseMatrix<Scalar> adjacency{};
-  Matrix<double> coordinates{};  ///< A row for each vertex.
+  Eigen::SparseMatrix<Scalar> adjacency{};  ///< The symmetric weights.
+  Matrix<double> coordinates{};             ///< A row for each vertex.
 };
 
 namespace detail {
@@ -34,8 +34,14 @@ class SquareCells {
     for (Index reach = 1;; reach *= 2) {
       std::vector<Link> links = within_cells(from, reach);
       if (std::ssize(links) < count) continue;
-      std::ranges::sort(links, {}, [](const Link& link) { return std::tuple(link.distance, link.to); });
-      links.resize(count);
+      // A selection sort, since few are wanted. Ties go to the lower index.
+      const auto nearer = [](const Link& a, const Link& b) {
+        return a.distance != b.distance ? a.distance < b.distance : a.to < b.to;
+      };
+      const auto end = links.begin() + count;
+      for (auto next = links.begin(); next != end; ++next)
+        std::iter_swap(next, std::min_element(next, links.end(), nearer));
+      links.erase(end, links.end());
       // Any point in a cell that was not searched is farther than this.
       if (links.back().distance <= static_cast<double>(reach) / static_cast<double>(side_)) return links;
     }
@@ -53,7 +59,9 @@ class SquareCells {
     for (Index x = first(0); x <= last(0); ++x) {
       for (Index y = first(1); y <= last(1); ++y) {
         for (const int to : members_[x * side_ + y]) {
-          links.push_back({from, to, (points_->row(from) - points_->row(to)).norm()});
+          const double dx = (*points_)(from, 0) - (*points_)(to, 0);
+          const double dy = (*points_)(from, 1) - (*points_)(to, 1);
+          links.push_back({from, to, std::sqrt(dx * dx + dy * dy)});
         }
       }
     }
@@ -94,7 +102,8 @@ inline std::vector<Link> sensor_links(const Matrix<double>& points) {
 
 }  // namespace detail
 
-/// Connected, with the Gaussian weights of `knn_graph` for six neighbours.
+/// Connected, with the Gaussian weights of `knn_graph` for six neighbours. Throws `Error` if the number of
+/// vertices is out of range.
 template <class Scalar = double>
 EmbeddedGraph<Scalar> sensor_graph(Index vertices, std::uint64_t seed = 0) {
   detail::require_in_range("the number of vertices", vertices, 1, detail::Edges::most / 8);

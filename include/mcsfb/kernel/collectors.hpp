@@ -1,6 +1,7 @@
 // What the recurrence does with its terms when every row is wanted: moments, filter outputs, and their adjoint.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <span>
 #include <vector>
@@ -35,25 +36,33 @@ inline double pending_weight(const Polynomials& filters, int step, Index filter)
 /// T_{2k-1} = 2 T_k T_{k-1} - T_1.
 template <class Real>
 Vector<double> chebyshev_moments(Recurrence<Real>& recurrence, int steps, const Load<Real>& load) {
-  Matrix<Real> products = Matrix<Real>::Zero(2 * steps + 1, tiles_of(recurrence.op().rows()));
+  const Index count = 2 * steps + 1;
+  const Index all_tiles = tiles_of(recurrence.op().rows());
+  AlignedArray<Real> products(count * all_tiles);  // Tile after tile.
   recurrence.chebyshev(steps, [&](int step, Tiles tiles, Block<Real>& term, const Block<Real>& before) {
     if (step == 0) load(term, tiles);
     for (Index tile = tiles.first; tile < tiles.last; ++tile) {
-      products(Index{2} * step, tile) = line_products(term, term, {tile, tile + 1}).sum();
-      if (step > 0) products(2 * step - 1, tile) = line_products(term, before, {tile, tile + 1}).sum();
+      Real* own = &products[tile * count + Index{2} * step];
+      own[0] = line_products(term, term, {tile, tile + 1}).sum();
+      if (step > 0) own[-1] = line_products(term, before, {tile, tile + 1}).sum();
     }
   });
-  Vector<double> moments = Vector<double>::Zero(products.rows());
-  for (Index tile = 0; tile < products.cols(); ++tile) moments += products.col(tile).template cast<double>();
+  Vector<double> moments(count);
+  std::fill_n(moments.data(), count, 0.0);
+  for (Index tile = 0; tile < all_tiles; ++tile) {
+    for (Index k = 0; k < count; ++k) moments[k] += static_cast<double>(products[tile * count + k]);
+  }
   for (Index k = 2; k < moments.size(); ++k) moments[k] = 2 * moments[k] - moments[k % 2];
   return moments;
 }
 
-/// sum = (sum, unless this is the first pair) + now * term + earlier * before
+/// sum = (sum, unless this is the first pair) + term_weights * term + before_weights * before
 template <class Real>
-void collect_pair(int step, Tiles tiles, const Line<Real> now, const Block<Real>& term, const Line<Real> earlier,
-                  const Block<Real>& before, Block<Real>& sum) {
+[[gnu::noinline]] void collect_pair(int step, Tiles tiles, const PerVector& term_weights, const Block<Real>& term,
+                                    const PerVector& before_weights, const Block<Real>& before, Block<Real>& sum) {
   if (step == 1) sum.set_zero(tiles);
+  const Line<Real> now = term.spread(term_weights);
+  const Line<Real> earlier = term.spread(before_weights);
   Real* target = sum.row(0);
   const Real* newer = term.row(0);
   const Real* older = before.row(0);
@@ -71,8 +80,8 @@ void filter_block(Recurrence<Real>& recurrence, const Polynomials& filters, cons
     if (step == 0) load(term, tiles);
     if (!collects_at(step, order_of(filters))) return;
     for (Index m = 0; m < filters.cols(); ++m) {
-      collect_pair(step, tiles, term.spread(for_all_vectors(filters(step, m))), term,
-                   term.spread(for_all_vectors(pending_weight(filters, step, m))), before, outputs[m]);
+      collect_pair(step, tiles, for_all_vectors(filters(step, m)), term,
+                   for_all_vectors(pending_weight(filters, step, m)), before, outputs[m]);
     }
   });
 }
@@ -90,7 +99,7 @@ void filter_each(Recurrence<Real>& recurrence, const Polynomials& filters, const
       now[j] = filters(step, j);
       earlier[j] = pending_weight(filters, step, j);
     }
-    collect_pair(step, tiles, term.spread(now), term, term.spread(earlier), before, output);
+    collect_pair(step, tiles, now, term, earlier, before, output);
   });
 }
 

@@ -41,7 +41,7 @@ class Schedule {
       for (; tile < end; ++tile) reach = std::max(reach, matrix.tile_reach[tile]);
       level_starts_.push_back(end);
     }
-    const Index work = matrix.tile_starts.back().work;
+    const Index work = matrix.work();
     threads_ = threads_for(interleaved ? 4 * work : work);
     const Index block_bytes = matrix.tiles() * tile_rows * row_bytes;
     // Besides the matrix, a step touches two terms, an output, and for each row a diagonal entry and a sample's index.
@@ -96,10 +96,10 @@ class Schedule {
 
   /// Threads get equal numbers of entries.
   [[nodiscard]] Index first_tile(int rank, int team) const {
-    const auto& starts = matrix_->tile_starts;
-    const Index work = starts.back().work * rank / team;
-    return std::partition_point(starts.begin(), starts.end(), [&](const auto& start) { return start.work < work; }) -
-           starts.begin();
+    const SlicedMatrix::TileStart* starts = matrix_->tile_starts.data();
+    const Index work = matrix_->work() * rank / team;
+    const auto too_early = [&](const SlicedMatrix::TileStart& start) { return start.work < work; };
+    return std::partition_point(starts, starts + matrix_->tiles(), too_early) - starts;
   }
 
   [[nodiscard]] Index level_at(Index tile) const {

@@ -8,7 +8,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <type_traits>
-#include <vector>
 
 #include "mcsfb/core/memory.hpp"
 #include "mcsfb/graph/ordering.hpp"
@@ -72,14 +71,16 @@ struct SlicedMatrix {
   bool poor_locality = false;  ///< Many entries lie so far from the diagonal that a step waits for memory.
   Index stored_columns = 0;    ///< The part of `columns` that is in use.
   Index remote_entries = 0;    ///< More than a quarter of the rows from the diagonal, and so likely another thread's.
-  std::vector<Slice> slices;
-  std::vector<Tail> tails;
+  AlignedArray<Slice> slices;
+  AlignedArray<Tail> tails;
   AlignedArray<Row> columns;
   BothPrecisions values;
-  std::vector<TileStart> tile_starts{TileStart{}};
-  std::vector<Index> tile_reach;  ///< One more than the last tile that each tile reads.
+  AlignedArray<TileStart> tile_starts;  ///< And the end of the last tile.
+  AlignedArray<Index> tile_reach;       ///< One more than the last tile that each tile reads.
 
   [[nodiscard]] Index tiles() const { return std::ssize(tile_reach); }
+  /// The multiply-adds of one product.
+  [[nodiscard]] Index work() const { return tile_starts[tiles()].work; }
   /// The row of zeros that follows the last tile of a block.
   [[nodiscard]] Row zero_row() const { return static_cast<Row>(tiles() * tile_rows); }
 

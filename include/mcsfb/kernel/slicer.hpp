@@ -21,9 +21,10 @@ class Slicer {
   void build(bool with_singles) const {
     const Index tiles = tiles_of(rows_);
     const Index entries = std::ssize(from_->values);
-    to_->tile_reach.resize(tiles);
-    to_->tile_starts.resize(tiles + 1);
-    to_->slices.resize(tiles * tile_rows / slice_rows);
+    to_->tile_reach = AlignedArray<Index>(tiles);
+    to_->tile_starts = AlignedArray<SlicedMatrix::TileStart>(tiles + 1);
+    to_->tile_starts[0] = {};
+    to_->slices = AlignedArray<SlicedMatrix::Slice>(tiles * tile_rows / slice_rows);
     const int threads = threads_for(entry_cost * entries);
     std::vector<Totals> totals(threads);
     run_team(threads, [&](TeamMember thread) {
@@ -43,9 +44,9 @@ class Slicer {
     }
     // Runs need fewer columns than values. Each thread packs its own tightly, and never touches the rest of its room.
     const std::size_t padding = std::max(SlicedMatrix::look_ahead, measured.most_slots * slice_rows);
-    to_->columns = AlignedArray<Row>(starts.back().value + threads * padding);
-    to_->values = BothPrecisions(to_->weighted ? starts.back().value : 0, with_singles);
-    to_->tails.resize(starts.back().tail);
+    to_->columns = AlignedArray<Row>(starts[tiles].value + threads * padding);
+    to_->values = BothPrecisions(to_->weighted ? starts[tiles].value : 0, with_singles);
+    to_->tails = AlignedArray<SlicedMatrix::Tail>(starts[tiles].tail);
     run_team(threads, [&](TeamMember thread) {
       const Index first = tiles * thread.rank / thread.size;
       totals[thread.rank] = fill_tiles({first, tiles * (thread.rank + 1) / thread.size},
@@ -119,7 +120,7 @@ class Slicer {
                    std::max(longest[2], std::min(longest[1], next))};
       }
       const Index slots = longest[0] <= longest[2] + most_padding ? longest[0] : longest[2];
-      to_->slices[first / slice_rows].scattered = static_cast<Row>(slots);
+      to_->slices[first / slice_rows] = {0, static_cast<Row>(slots)};
       totals.most_slots = std::max(totals.most_slots, slots);
       sizes.value += slots * slice_rows + longest[0] - slots + std::max<Index>(longest[1] - slots, 0);
       sizes.tail += (longest[0] > slots ? 1 : 0) + (longest[1] > slots ? 1 : 0);
@@ -131,13 +132,13 @@ class Slicer {
 
   [[nodiscard]] Totals fill_tiles(Tiles tiles, std::size_t first_column, std::size_t padding) const {
     Totals totals;
-    std::vector<SortKey> keys;
+    AlignedArray<SortKey> keys;
     std::array<Pending, tile_rows> rows;
     Cursor cursor{to_->columns.data() + first_column, nullptr};
     for (Index tile = tiles.first; tile < tiles.last; ++tile) {
       SlicedMatrix::TileStart& start = to_->tile_starts[tile];
       const std::size_t room = to_->tile_starts[tile + 1].value - start.value;
-      if (keys.size() < room) keys.resize(room);
+      if (keys.size() < room) keys = AlignedArray<SortKey>(2 * room);
       read_tile(tile, keys.data(), rows.data(), totals);
       start.column = cursor.column - to_->columns.data();
       if (to_->weighted) cursor.value = to_->values.doubles.data() + start.value;

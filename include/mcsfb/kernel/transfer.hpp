@@ -76,12 +76,13 @@ void fill_probes(const Operator& op, Block<Real>& block, const Random& random) {
 template <class Scalar>
 Vector<RealOf<Scalar>> normalize_columns(Matrix<Scalar>& matrix) {
   using Real = RealOf<Scalar>;
-  Vector<Real> units = Vector<Real>::Ones(matrix.cols());
-  auto parts = write_parts(matrix);
-  for (Index j = 0; j < parts.cols() && parts.rows() > 0; ++j) {
-    const Real largest = parts.col(j).cwiseAbs().maxCoeff();
-    if (largest > 0) units[j] = std::ldexp(Real{1}, std::ilogb(largest));
-    parts.col(j) /= units[j];
+  Vector<Real> units(matrix.cols());
+  const Index length = matrix.rows() * parts_of<Scalar>;
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    Real* column = write_parts(matrix).data() + j * length;
+    const Real largest = largest_magnitude(column, length);
+    const Real unit = units[j] = largest > 0 ? std::ldexp(Real{1}, std::ilogb(largest)) : 1;
+    for (Index i = 0; i < length; ++i) column[i] /= unit;
   }
   return units;
 }
@@ -93,7 +94,10 @@ void require_no_overflow(const Matrix<Scalar>& result) {
 
 template <class Scalar>
 void restore_columns(Matrix<Scalar>& matrix, const Vector<RealOf<Scalar>>& units) {
-  for (Index j = 0; j < matrix.cols(); ++j) matrix.col(j) *= units[j];
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    const RealOf<Scalar> unit = units[j];
+    for (Index i = 0; i < matrix.rows(); ++i) matrix(i, j) *= unit;
+  }
   require_no_overflow(matrix);
 }
 

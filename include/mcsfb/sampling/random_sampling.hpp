@@ -35,13 +35,15 @@ inline Matrix<double> sampling_weights(const Operator& op, const Polynomials& fi
   const Index bands_at_once = op.rows() < large_graph ? most_at_once : std::clamp<Index>(needed, 2, most_at_once);
   report(options.progress, stage, 0);
   Matrix<double> weights = large_matrix<double>(op.vertices(), filters.cols());
-  weights.setZero();
+  std::fill_n(weights.data(), weights.size(), 0.0);
   for_probe_blocks(
       op, options.probes, options.seed, [&](Recurrence<float>& recurrence, const Load<float>& load, double done) {
         auto outputs = make_blocks(recurrence, std::min(bands_at_once, filters.cols()));
         for (Index first = 0; first < filters.cols(); first += bands_at_once) {
           const Index bands = std::min(bands_at_once, filters.cols() - first);
-          filter_block<float>(recurrence, filters.middleCols(first, bands), load, outputs);
+          Polynomials some(filters.rows(), bands);
+          std::copy_n(&filters(0, first), some.size(), some.data());
+          filter_block<float>(recurrence, some, load, outputs);
           parallel_for(op.vertices(), bands * 16, [&](Index vertex) {
             for (Index k = 0; k < bands * op.parts(); ++k) {
               const Block<float>& output = outputs[k % bands];
@@ -54,7 +56,7 @@ inline Matrix<double> sampling_weights(const Operator& op, const Polynomials& fi
         }
         report(options.progress, stage, done);
       });
-  weights /= options.probes * op.parts();
+  for (Index k = 0; k < weights.size(); ++k) weights.data()[k] /= options.probes * op.parts();
   return weights;
 }
 
@@ -62,9 +64,10 @@ inline Matrix<double> sampling_weights(const Operator& op, const Polynomials& fi
 inline constexpr double least_relative_weight = 1e-30;
 
 /// min(1, c w), with the c that makes them sum to `count`. Each pass caps more of them and shares out the rest again.
-inline Vector<double> inclusion_probabilities(const Eigen::Ref<const Vector<double>>& weights, Index count) {
-  const double largest = weights.maxCoeff();
-  Vector<double> probabilities = (weights / (largest > 0 ? largest : 1)).cwiseMax(least_relative_weight);
+inline std::vector<double> inclusion_probabilities(const Eigen::Ref<const Vector<double>>& weights, Index count) {
+  const double largest = largest_magnitude(weights.data(), weights.size());
+  std::vector<double> probabilities(weights.data(), weights.data() + weights.size());
+  for (double& weight : probabilities) weight = std::max(weight / (largest > 0 ? largest : 1), least_relative_weight);
   double factor = 0;
   for (Index capped = -1;;) {
     Index full = 0;
@@ -74,10 +77,12 @@ inline Vector<double> inclusion_probabilities(const Eigen::Ref<const Vector<doub
       full += is_full ? 1 : 0;
       rest += is_full ? 0 : weight;
     }
-    if (full <= capped || full >= count) return (factor * probabilities).cwiseMin(1);
+    if (full <= capped || full >= count) break;
     capped = full;
     factor = static_cast<double>(count - full) / rest;
   }
+  for (double& weight : probabilities) weight = std::min(factor * weight, 1.0);
+  return probabilities;
 }
 
 }  // namespace detail
@@ -102,7 +107,7 @@ inline std::vector<Index> weighted_sample(const Eigen::Ref<const Vector<double>>
   detail::require_weights(weights);
   detail::require_in_range("the number of samples", count, 0, weights.size());
   if (count == 0) return {};
-  const Vector<double> probabilities = detail::inclusion_probabilities(weights, count);
+  const std::vector<double> probabilities = detail::inclusion_probabilities(weights, count);
   detail::Random random(seed);
   std::vector<bool> drawn(weights.size());
   Index pivot = 0;

@@ -12,7 +12,8 @@ namespace mcsfb {
 namespace detail {
 
 inline void require_weights(const Eigen::Ref<const Vector<double>>& weights) {
-  require(weights.allFinite() && (weights.array() >= 0).all(), "weights must be finite and not negative");
+  for (Index i = 0; i < weights.size(); ++i)
+    require(is_finite(weights[i]) && weights[i] >= 0, "weights must be finite and not negative");
 }
 
 }  // namespace detail
@@ -25,10 +26,14 @@ inline std::vector<Index> share_samples(const Eigen::Ref<const Vector<double>>& 
   detail::require_in_range("the number of samples", total, 0, most * shares.size());
   std::vector<Index> counts(shares.size());
   // Full bands drop out one by one, largest first, and the others share what they could not take.
-  Vector<double> open = shares;
+  std::vector<double> open(shares.data(), shares.data() + shares.size());
   Index left = total;
-  const auto portion = [&](Index m) { return open[m] > 0 ? open[m] / open.sum() * static_cast<double>(left) : 0.0; };
-  for (Index m = 0; open.size() > 0 && open.maxCoeff(&m) > 0 && portion(m) >= static_cast<double>(most);) {
+  const auto portion = [&](Index m) {
+    return open[m] > 0 ? open[m] / detail::sum_of(open.data(), shares.size()) * static_cast<double>(left) : 0.0;
+  };
+  while (!open.empty()) {
+    const Index m = std::max_element(open.begin(), open.end()) - open.begin();
+    if (open[m] == 0 || portion(m) < static_cast<double>(most)) break;
     counts[m] = most;
     left -= most;
     open[m] = 0;

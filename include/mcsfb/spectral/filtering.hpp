@@ -21,12 +21,15 @@ inline Polynomials polynomials_of(SpectrumBounds bounds, const std::vector<Cheby
   for (const ChebyshevFilter& filter : filters) {
     require(filter.bounds == bounds, "a filter was made for the bounds [", filter.bounds.lower, ", ",
             filter.bounds.upper, "], but the operator's are [", bounds.lower, ", ", bounds.upper, "]");
-    require(std::ranges::all_of(filter.coefficients, is_finite<double>), "a filter has a NaN or infinite coefficient");
+    require(all_finite(filter.coefficients.data(), filter.coefficients.size()),
+            "a filter has a NaN or infinite coefficient");
     order = std::max(order, filter.order());
   }
   require_in_range("order", order, 1, limits::order);
-  Polynomials table = Polynomials::Zero(order + 1, std::ssize(filters));
-  for (Index m = 0; m < table.cols(); ++m) std::ranges::copy(filters[m].coefficients, table.col(m).data());
+  Polynomials table(order + 1, std::ssize(filters));
+  for (Index m = 0; m < table.cols(); ++m) {
+    for (int k = 0; k <= order; ++k) table(k, m) = k <= filters[m].order() ? filters[m].coefficients[k] : 0;
+  }
   return table;
 }
 

@@ -71,17 +71,7 @@ class ArnoldiOp<double, mcsfb::detail::LanczosProduct, IdentityBOp> {
   }
 
  private:
-  [[gnu::noinline]] double dot(const double* x, const double* y) const {
-    using Numbers = mcsfb::detail::Line<double>;
-    constexpr int length = mcsfb::detail::line_length<double>;
-    const Eigen::Index size = rows();
-    Numbers sums;
-    Eigen::Index i = 0;
-    for (; i + length <= size; i += length) sums += Numbers::load(x + i) * Numbers::load(y + i);
-    double sum = sums.sum();
-    for (; i < size; ++i) sum += x[i] * y[i];
-    return sum;
-  }
+  double dot(const double* x, const double* y) const { return mcsfb::detail::dot_product(x, y, rows()); }
 
   const mcsfb::detail::LanczosProduct* op_;
 };

@@ -37,7 +37,7 @@ class SpectralDensity {
 
   /// The share of the eigenvalues up to `lambda`. Throws `Error` for a NaN.
   [[nodiscard]] double cumulative(double lambda) const {
-    detail::require(!std::isnan(lambda), "the eigenvalue is NaN");
+    detail::require(!detail::is_nan(lambda), "the eigenvalue is NaN");
     return cumulative_((lambda - bounds_.lower) / bounds_.width());
   }
 
@@ -60,7 +60,7 @@ class SpectralDensity {
 
   [[nodiscard]] std::vector<double> shares_at(int points) const {
     detail::require_in_range("points", points, 2, max_points);
-    detail::require(moments_.size() > 1 && moments_[0] > 0 && std::ranges::all_of(moments_, detail::is_finite<double>),
+    detail::require(moments_.size() > 1 && moments_[0] > 0 && detail::all_finite(moments_.data(), moments_.size()),
                     "a density needs two or more finite moments, the first of them positive");
     std::vector<double> shares(points);
     for (int i = 1; i < points; ++i) {

@@ -55,7 +55,9 @@ Vector<Scalar> column_means(const Signals<Scalar>& signals) {
   Vector<Scalar> means(signals.cols());
   parallel_for(signals.cols(), signals.rows(), [&](Index j) {
     const auto first = static_cast<Wide>(signals(0, j));
-    means[j] = static_cast<Scalar>(first + (signals.col(j).template cast<Wide>().array() - first).mean());
+    const Scalar* column = signals.data() + j * signals.outerStride();
+    const Wide sum = sum_over(signals.rows(), [&](Index i) { return static_cast<Wide>(column[i]) - first; });
+    means[j] = static_cast<Scalar>(first + sum / static_cast<double>(signals.rows()));
   });
   return means;
 }
@@ -104,7 +106,10 @@ class PolynomialBank {
 
 template <class Scalar>
 void add_means(const Coefficients<Scalar>& coefficients, Matrix<Scalar>& signal) {
-  if (coefficients.design->mean_removed) signal.rowwise() += coefficients.means.transpose();
+  for (Index j = 0; j < signal.cols() && coefficients.design->mean_removed; ++j) {
+    const Scalar mean = coefficients.means[j];
+    for (Index i = 0; i < signal.rows(); ++i) signal(i, j) += mean;
+  }
 }
 
 }  // namespace mcsfb::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -30,8 +31,9 @@ class RandomDesigner {
     Matrix<double> weights = weights_;
     Vector<double> norms(weights.cols());
     for (Index m = 0; m < weights.cols(); ++m) {
-      norms[m] = strength.col(m).norm();
-      plan_.adapt(weights.col(m), strength.col(m), strength.col(m).maxCoeff() == 0);
+      const double* band = &strength(0, m);
+      norms[m] = std::sqrt(dot_product(band, band, strength.rows()));
+      plan_.adapt(weights.col(m), strength.col(m), largest_magnitude(band, strength.rows()) == 0);
     }
     return draw(Method::adapted, weights, plan_.sizes(norms));
   }
@@ -42,8 +44,8 @@ class RandomDesigner {
     auto design = std::make_shared<Design>(plan_.design());
     design->method = method;
     for (int m = 0; m < design->bands(); ++m) {
-      design->sets[m] = draw_set(weights.col(m), sizes[m], plan_.seed(m));
-      const double total = weights.col(m).sum();
+      design->sets[m] = draw_set(&weights(0, m), sizes[m], plan_.seed(m));
+      const double total = sum_of(&weights(0, m), weights.rows());
       design->probabilities[m].reserve(sizes[m]);
       for (const Index vertex : design->sets[m]) {
         design->probabilities[m].push_back(plan_.probability(weights(vertex, m), total));
@@ -53,12 +55,12 @@ class RandomDesigner {
   }
 
   /// Drawing along a walk through the graph spreads the samples over it.
-  [[nodiscard]] std::vector<Index> draw_set(const Eigen::Ref<const Vector<double>>& weights, Index count,
-                                            std::uint64_t seed) const {
-    const Vector<double> along = weights(walk_);
+  [[nodiscard]] std::vector<Index> draw_set(const double* weights, Index count, std::uint64_t seed) const {
+    Vector<double> along(std::ssize(walk_));
+    for (Index k = 0; k < along.size(); ++k) along[k] = weights[walk_[k]];
     std::vector<Index> set = weighted_sample(along, count, seed);
     for (Index& vertex : set) vertex = walk_[vertex];
-    if (!std::ranges::is_sorted(set)) std::ranges::sort(set);
+    sort_vertices(set);
     return set;
   }
 

@@ -67,13 +67,14 @@ class SamplingPlan {
   [[nodiscard]] std::vector<Index> sizes(const Vector<double>& strength_norms) const {
     Vector<double> shares = eigenvalue_counts_;
     for (Index m = 0; m < shares.size() && adapt_counts_; ++m) shares[m] *= std::log1p(strength_norms[m]);
-    return shares.sum() > 0 ? share_samples(shares, samples_, design_.vertices) : sizes();
+    return sum_of(shares.data(), shares.size()) > 0 ? share_samples(shares, samples_, design_.vertices) : sizes();
   }
 
   /// With `adapt_weights`, a vertex's weight grows by log(1 + strength), unless the band is zero on the whole graph.
   void adapt(Eigen::Ref<Vector<double>> weights, const Eigen::Ref<const Vector<double>>& strength,
              bool band_is_zero) const {
-    if (adapt_weights_ && !band_is_zero) weights.array() *= strength.array().log1p();
+    if (!adapt_weights_ || band_is_zero) return;
+    for (Index i = 0; i < weights.size(); ++i) weights[i] *= std::log1p(strength[i]);
   }
 
   /// Of a band's draw. The negative key keeps it apart from the probes' streams.
