@@ -17,4 +17,12 @@ RowMajorSparse<double> neighbour_means(const RowMajorSparse<Scalar>& op) {
   return means;
 }
 
+/// A few steps of a lazy random walk. Edges in a signal excite a band on whole neighbourhoods, and noise does not.
+inline Vector<double> local_average(const RowMajorSparse<double>& means, Vector<double> values) {
+  constexpr int steps = 4;       // Enough vertices to calm the noise, and few enough to keep an edge sharp.
+  constexpr double stay = 0.25;  // A walk that never stays would swing between the sides of a bipartite graph.
+  for (int step = 0; step < steps; ++step) values = (stay * values + (1 - stay) * (means * values)).eval();
+  return values;
+}
+
 }  // namespace mcsfb::detail

@@ -8,6 +8,7 @@
 
 namespace mcsfb {
 
+/// Which Laplacian to form from the weights W and the degrees D.
 enum class LaplacianKind {
   combinatorial,  ///< D - W
   normalized,     ///< I - D^(-1/2) W D^(-1/2), with a zero row for an isolated vertex
@@ -44,7 +45,7 @@ Vector<double> degrees_of(const RowMajorSparse<Scalar>& weights) {
     for (typename RowMajorSparse<Scalar>::InnerIterator entry(weights, i); entry; ++entry) {
       degrees[i] += static_cast<double>(std::abs(entry.value()));
     }
-    require(std::isfinite(static_cast<RealOf<Scalar>>(degrees[i])), "the degree of vertex ", i,
+    require(is_finite(static_cast<RealOf<Scalar>>(degrees[i])), "the degree of vertex ", i,
             " overflows; scale the weights down");
   }
   return degrees;
@@ -83,6 +84,7 @@ RowMajorSparse<Scalar> laplacian_of(RowMajorSparse<Scalar> weights, LaplacianKin
 
 /// The Laplacian of symmetric, nonnegative weights, in their storage order and index width. Integer weights give
 /// `double`. Self loops and stored zeros are not edges. Complex Hermitian weights give the magnetic Laplacian.
+/// Throws `Error` if the weights are not square, finite, symmetric and nonnegative.
 template <class Weights>
 requires detail::SupportedScalar<detail::LaplacianScalar<typename Weights::Scalar>>
 auto laplacian(const Eigen::SparseMatrixBase<Weights>& weights, LaplacianKind kind = LaplacianKind::combinatorial)
@@ -93,6 +95,32 @@ auto laplacian(const Eigen::SparseMatrixBase<Weights>& weights, LaplacianKind ki
   detail::require(result.nonZeros() <= std::numeric_limits<typename Weights::StorageIndex>::max(), "the Laplacian has ",
                   result.nonZeros(), " entries, which need a wider index type");
   return result;
+}
+
+/// Whether `op` looks like W - D, a Laplacian with the sign that geometry libraries use, whose smooth end is the top of
+/// its spectrum. Its diagonal is not positive, and the other entries are mostly positive, or else balance the diagonal.
+/// `denoise` and `inpaint` ask this themselves. Give everything else `-op`.
+template <SparseOperator Sparse>
+bool is_negated_laplacian(const Sparse& op) {
+  const auto& matrix = op.eval();
+  double trace = 0;
+  double sum = 0;
+  double moduli = 0;
+  for (Index outer = 0; outer < matrix.outerSize(); ++outer) {
+    for (typename std::remove_cvref_t<decltype(matrix)>::InnerIterator entry(matrix, outer); entry; ++entry) {
+      const auto real = static_cast<double>(std::real(entry.value()));
+      if (entry.row() != entry.col()) {
+        sum += real;
+        moduli += static_cast<double>(std::abs(entry.value()));
+      } else if (real > 0) {
+        return false;
+      } else {
+        trace += real;
+      }
+    }
+  }
+  constexpr double rounding = 1e-4;  // Of entries that went through text.
+  return trace < 0 && (sum > 0 || std::abs(trace + moduli) <= rounding * moduli);
 }
 
 }  // namespace mcsfb

@@ -32,7 +32,7 @@ std::vector<SolveReport> conjugate_gradient(const LinearSystem<Real>& system, Bl
   Block<Real> work(solution.rows(), vectors);
   std::vector<SolveReport> reports(vectors);
   std::vector<bool> active(vectors, true);
-  PerVector alignment{};
+  PerVector rho{};  // rᵀ z
   for (int iteration = 0;; ++iteration) {
     const PerVector squares = inner_products(residual, residual);
     for (int j = 0; j < vectors; ++j) {
@@ -44,22 +44,22 @@ std::vector<SolveReport> conjugate_gradient(const LinearSystem<Real>& system, Bl
     if (iteration == max_iterations || std::ranges::count(active, true) == 0) return reports;
 
     system.precondition(residual, work);
-    const PerVector previous = std::exchange(alignment, inner_products(residual, work));
-    PerVector momentum{};
-    for (int j = 0; j < vectors; ++j) momentum[j] = active[j] && previous[j] > 0 ? alignment[j] / previous[j] : 0;
-    direction.combine(momentum, ones, work);
+    const PerVector previous = std::exchange(rho, inner_products(residual, work));
+    PerVector beta{};
+    for (int j = 0; j < vectors; ++j) beta[j] = active[j] && previous[j] > 0 ? rho[j] / previous[j] : 0;
+    direction.combine(beta, ones, work);
 
     system.multiply(direction, work);
     const PerVector curvature = inner_products(direction, work);
-    PerVector forward{};
-    PerVector backward{};
+    PerVector alpha{};
+    PerVector minus_alpha{};
     for (int j = 0; j < vectors; ++j) {
       active[j] = active[j] && curvature[j] > 0;  // Otherwise only rounding error is left to work on.
-      forward[j] = active[j] ? alignment[j] / curvature[j] : 0;
-      backward[j] = -forward[j];
+      alpha[j] = active[j] ? rho[j] / curvature[j] : 0;
+      minus_alpha[j] = -alpha[j];
     }
-    solution.combine(ones, forward, direction);
-    residual.combine(ones, backward, work);
+    solution.combine(ones, alpha, direction);
+    residual.combine(ones, minus_alpha, work);
     after_iteration(iteration + 1);
   }
 }
