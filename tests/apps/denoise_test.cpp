@@ -1,11 +1,16 @@
 #include "mcsfb/apps/denoise.hpp"
 
 #include <cmath>
+#include <string>
+#include <utility>
 
 #include "mcsfb/graph/generators.hpp"
 #include "mcsfb/graph/laplacian.hpp"
+#include "mcsfb/io/graph_file.hpp"
+#include "mcsfb/io/signal_file.hpp"
 #include "support/catch.hpp"
 #include "support/reference.hpp"
+#include "support/shared_data.hpp"
 
 namespace mcsfb::test::denoise_test {
 
@@ -38,6 +43,65 @@ TEST_CASE("denoising does not depend on units or offsets, and without noise it c
   CHECK(relative_error((shifted.array() / 1e200 - 273).matrix(), denoise(op, f).signal) < 1e-6);
   CHECK(denoise(op, f, {.noise = 0}).signal == f);
   CHECK(denoise(op, Vector<double>::Constant(2500, 7)).signal.isConstant(7, 0));
+}
+
+/// In dB, for white noise `snr` dB below the variance of `f`, and whether there was a warning.
+std::pair<double, bool> gain_of(const Sparse& op, const Vector<double>& f, double snr,
+                                const DenoiseOptions& options = {}) {
+  const double level = std::sqrt((f.array() - f.mean()).square().mean()) * std::pow(10, -snr / 20);
+  const Vector<double> error = level * noise(f.size(), 1, 7);
+  const auto result = denoise(op, f + error, options);
+  for (const std::string& note : result.notes) CHECK(note.find("--noise") != std::string::npos);
+  return {10 * std::log10(error.squaredNorm() / (result.signal - f).squaredNorm()), !result.notes.empty()};
+}
+
+TEST_CASE("a rough field is not taken for noise without a warning, and a smooth one gets none", "[apps]") {
+  const Sparse op = laplacian(grid_graph(50, 50));
+  const auto field = [&](double exponent) -> Vector<double> {
+    return apply_function(
+        op, [&](double lambda) { return std::pow(lambda + 0.05, -exponent); }, noise(2500));
+  };
+  for (const auto& trial : {std::pair{0.5, 10.0}, {1, 16}, {1, 30}, {1.5, 40}}) {
+    const auto [gain, warned] = gain_of(op, field(trial.first), trial.second);
+    CAPTURE(trial.first, trial.second, gain);
+    CHECK((warned && gain > -3));  // A plain median loses up to 12 dB.
+  }
+  CHECK(gain_of(op, field(1), 40, {.bands = 2}).second);
+  CHECK_FALSE(gain_of(op, field(1), 40, {.noise = 0.01}).second);
+  const auto [gain, warned] = gain_of(op, picture(), 10);
+  CHECK((gain > 5 && !warned));
+  CHECK_FALSE(gain_of(op, heat_diffusion(op, noise(2500), 30), 25).second);
+}
+
+TEST_CASE("real fields keep their gain at 10 dB, and lose nothing without a warning", "[apps][shared]") {
+  SKIP_WITHOUT_SHARED_DATA();
+  for (const auto& field : {std::pair{"sensor", 0.7}, {"bunny", 6.7}, {"seabed", 3.5}}) {
+    const std::string name = field.first;
+    const Sparse op = laplacian(read_graph(shared_file(name + ".mtx")));
+    const Vector<double> f = read_signal(shared_file(name + ".signal.txt"));
+    for (const double snr : {10, 30}) {
+      const auto [gain, warned] = gain_of(op, f, snr);
+      CAPTURE(name, snr, gain, warned);
+      CHECK((snr == 10 ? !warned && gain > field.second : warned || gain > -0.5));
+    }
+  }
+}
+
+TEST_CASE("a Laplacian with the other sign gives the same result, which binds to two names", "[apps]") {
+  const Sparse op = laplacian(grid_graph(50, 50));
+  const Vector<double> f = picture() + 0.3 * noise(2500);
+  const auto [signal, level] = denoise(Sparse(-op), f);
+  const auto expected = denoise(op, f);
+  const auto& [expected_signal, expected_level] = expected;
+  CHECK((signal == expected_signal && level == expected_level));
+
+  const Sparse weights = reweighted(ring_graph(9));
+  CHECK(is_negated_laplacian(-laplacian(weights, LaplacianKind::normalized)));
+  CHECK(is_negated_laplacian(-with_phases(laplacian(weights))));
+  Sparse shifted = laplacian(weights);
+  shifted.diagonal().array() -= 10;
+  for (const Sparse& other : {op, weights, Sparse(-weights), shifted, Sparse(3, 3)})
+    CHECK_FALSE(is_negated_laplacian(other));
 }
 
 TEST_CASE("complex noise is measured by its modulus", "[apps]") {

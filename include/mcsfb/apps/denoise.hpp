@@ -3,61 +3,99 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
-#include <numbers>
 #include <optional>
+#include <string>
+#include <tuple>
+#include <utility>
 #include <vector>
 
-#include "mcsfb/apps/neighbour_means.hpp"
+#include "mcsfb/apps/noise_level.hpp"
 #include "mcsfb/apps/operations.hpp"
+#include "mcsfb/graph/laplacian.hpp"
 #include "mcsfb/sampling/random_sampling.hpp"
+#include "mcsfb/spectral/band_design.hpp"
 #include "mcsfb/transform/polynomial_bank.hpp"
 
 namespace mcsfb {
 
+/// The settings of `denoise`.
 struct DenoiseOptions {
-  std::optional<double> noise{};  ///< Its standard deviation. If not given, it is estimated for each signal.
-  double threshold = 1.4;         ///< A band is dropped where it is locally weaker than this many times its noise.
-  int bands = 6;
-  int order = 50;
-  std::uint64_t seed = 0;
-  ProgressCallback progress{};
+  /// Its standard deviation, in the signal's units. If not given, it is estimated for each signal.
+  std::optional<double> noise{};
+  double threshold = 1.4;       ///< A band is dropped where it is locally weaker than this many times its noise.
+  int bands = 6;                ///< At least 2. Each holds about half as many eigenvalues as the next.
+  int order = 50;               ///< Of the filters.
+  std::uint64_t seed = 0;       ///< Of the random probes.
+  ProgressCallback progress{};  ///< Called during the set-up.
 };
 
+/// The result of `denoise`. A structured binding gives `signal` and `noise`.
 template <class Scalar = double>
 struct Denoised {
-  Matrix<Scalar> signal{};
-  Vector<double> noise{};  ///< The standard deviation that was used for each signal.
+  Matrix<Scalar> signal{};           ///< One column per signal.
+  Vector<double> noise{};            ///< The standard deviation that was used for each signal.
+  std::vector<std::string> notes{};  ///< Warnings for the user: the noise could not be told from the signal.
+
+  /// For structured bindings.
+  template <std::size_t I>
+  [[nodiscard]] auto&& get() && {
+    return std::move(std::get<I>(std::tie(signal, noise)));
+  }
+  /// For structured bindings.
+  template <std::size_t I>
+  [[nodiscard]] auto& get() & {
+    return std::get<I>(std::tie(signal, noise));
+  }
+  /// For structured bindings.
+  template <std::size_t I>
+  [[nodiscard]] const auto& get() const& {
+    return std::get<I>(std::tie(signal, noise));
+  }
 };
 
 namespace detail {
 
-/// The highest band that is not nearly empty. `variances(i, m)` is that of band m at vertex i, for unit noise.
-inline Index noisiest_band(const Matrix<double>& variances) {
-  const Vector<double> totals = variances.colwise().sum().transpose();
-  Index band = totals.size() - 1;
-  while (totals[band] < totals.maxCoeff() / 4) --band;
-  return band;
+inline NoiseResponse noise_response(const Operator& op, const RowMajorSparse<double>& means,
+                                    const std::vector<double>& band_ends, const DenoiseOptions& options) {
+  constexpr int probes = 64;  // A variance is then known to 18%, and far better after the local average.
+  NoiseResponse response{polynomials_of(op, band_filters(band_ends, options.order))};
+  response.variances = sampling_weights(op, response.filters, {probes, options.seed, options.progress});
+  response.local_variances = response.variances;
+  for (Index m = 1; m < response.filters.cols(); ++m)
+    response.local_variances.col(m) = local_average(means, response.variances.col(m));
+  return response;
 }
 
-/// From the median, which the signal's few large values hardly move. `squares` are those of one band. Where its atoms
-/// are weak, it holds more leakage than noise.
-inline double noise_variance(const Vector<double>& squares, const Vector<double>& variances, bool complex) {
-  const double least = variances.mean() / 2;
-  std::vector<double> ratios;
-  for (Index i = 0; i < squares.size(); ++i) {
-    if (variances[i] >= least) ratios.push_back(squares[i] / variances[i]);
+/// |h_m(A) f|² for one signal, with a column for each band.
+template <class Scalar>
+Matrix<double> band_squares(const std::vector<Matrix<Scalar>>& parts, Index signal) {
+  Matrix<double> squares(parts[0].rows(), std::ssize(parts));
+  for (Index m = 0; m < squares.cols(); ++m) squares.col(m) = parts[m].col(signal).cwiseAbs2().template cast<double>();
+  return squares;
+}
+
+/// Sets `noise`, in the units of the centred signals, and `notes`.
+template <class Scalar>
+void estimate_noise(const Operator& op, const NoiseResponse& response, const RowMajorSparse<double>& means,
+                    const Matrix<Scalar>& centred, Denoised<Scalar>& result) {
+  const std::vector<Matrix<Scalar>> parts = filter_signals<Scalar>(op, response.filters, centred);
+  const NoiseEstimator estimator(response, means, is_complex<Scalar>);
+  std::vector<Index> doubtful;
+  for (Index j = 0; j < centred.cols(); ++j) {
+    const double power = static_cast<double>(centred.col(j).squaredNorm()) / static_cast<double>(centred.rows());
+    const NoiseEstimate estimate = estimator.estimate(band_squares(parts, j), power);
+    result.noise[j] = std::sqrt(estimate.variance);
+    if (!estimate.reliable) doubtful.push_back(j);
   }
-  const auto middle = ratios.begin() + std::ssize(ratios) / 2;
-  std::ranges::nth_element(ratios, middle);
-  constexpr double median_of_squared_normal = 0.454936;
-  return *middle / (complex ? std::numbers::ln2 : median_of_squared_normal);
-}
-
-/// A few steps of a lazy random walk. Edges in a signal excite a band on whole neighbourhoods, and noise does not.
-inline Vector<double> pooled(const RowMajorSparse<double>& means, Vector<double> values) {
-  for (int step = 0; step < 4; ++step) values = (values + 3 * (means * values)).eval() / 4;
-  return values;
+  if (doubtful.empty()) return;
+  const std::string which = centred.cols() == 1 ? "the signal"
+                                                : concatenate(doubtful.size(), " of the signals (the first is signal ",
+                                                              doubtful[0], ", counting from 0)");
+  result.notes.push_back("the highest bands of " + which +
+                         " show no flat floor of noise, so its estimated level is uncertain and detail may be lost; if "
+                         "you know the level, set noise (--noise)");
 }
 
 template <class Scalar>
@@ -66,34 +104,32 @@ Denoised<Scalar> threshold_bands(const Operator& op, const RowMajorSparse<double
   require_signals(signals, op.vertices());
   require_in_range("bands", options.bands, 2, limits::bands);
   require_in_range("threshold", options.threshold, 0, 1000);
-  require(!options.noise || (*options.noise >= 0 && std::isfinite(*options.noise)),
+  require(!options.noise || (is_finite(*options.noise) && *options.noise >= 0),
           "noise must be finite and not negative, but is ", options.noise.value_or(0));
-  BandSplit<Scalar> plan;
-  const Polynomials filters = plan_split(
-      op, {.bands = options.bands, .order = options.order, .seed = options.seed, .progress = options.progress}, plan);
-  const Matrix<double> variances = sampling_weights(op, filters, {64, options.seed, options.progress});
-  const Index top = noisiest_band(variances);
-  Matrix<double> local_variances = variances;
-  for (Index m = 1; m < filters.cols(); ++m) local_variances.col(m) = pooled(means, variances.col(m));
+  const SpectralDensity density =
+      estimate_density(op, {.order = options.order, .seed = options.seed, .progress = options.progress});
 
   // The filters overlap, so a large mean would leak into the bands that are thresholded.
   Matrix<Scalar> centred = signals.rowwise() - column_means<Scalar>(signals).transpose();
-  const auto units = normalize_columns(centred);
-  const std::vector<Matrix<Scalar>> parts = filter_signals<Scalar>(op, filters, centred);
-  Denoised<Scalar> result{signals, Vector<double>(signals.cols())};
+  const Vector<double> units = normalize_columns(centred).template cast<double>();
+  Denoised<Scalar> result{signals, Vector<double>::Constant(signals.cols(), options.noise.value_or(0))};
+  if (!options.noise) {
+    const std::vector<double> ends = design_bands(density, {.bands = noise_bands, .adjust_ends = false});
+    estimate_noise(op, noise_response(op, means, ends, options), means, centred, result);
+    result.noise.array() *= units.array();
+  }
+
+  const NoiseResponse response = noise_response(op, means, design_bands(density, {.bands = options.bands}), options);
+  const std::vector<Matrix<Scalar>> parts = filter_signals<Scalar>(op, response.filters, centred);
   for (Index j = 0; j < signals.cols(); ++j) {
-    const auto squares = [&](Index m) -> Vector<double> { return parts[m].col(j).cwiseAbs2().template cast<double>(); };
-    const auto unit = static_cast<double>(units[j]);
-    result.noise[j] = options.noise
-                          ? *options.noise
-                          : unit * std::sqrt(noise_variance(squares(top), variances.col(top), is_complex<Scalar>));
-    const double level = std::pow(options.threshold * result.noise[j] / unit, 2);
-    for (Index m = 1; m < filters.cols(); ++m) {
-      const Vector<double> energy = pooled(means, squares(m));
+    const Matrix<double> squares = band_squares(parts, j);
+    const double level = std::pow(options.threshold * result.noise[j] / units[j], 2);
+    for (Index m = 1; m < squares.cols(); ++m) {
+      const Vector<double> energy = local_average(means, squares.col(m));
       for (Index i = 0; i < energy.size(); ++i) {
         // The James-Stein rule: take away the share of the local energy that noise explains.
-        const double share = energy[i] > 0 ? std::min(1.0, level * local_variances(i, m) / energy[i]) : 0;
-        result.signal(i, j) -= static_cast<RealOf<Scalar>>(share * unit) * parts[m](i, j);
+        const double share = energy[i] > 0 ? std::min(1.0, level * response.local_variances(i, m) / energy[i]) : 0;
+        result.signal(i, j) -= static_cast<RealOf<Scalar>>(share * units[j]) * parts[m](i, j);
       }
     }
   }
@@ -103,13 +139,26 @@ Denoised<Scalar> threshold_bands(const Operator& op, const RowMajorSparse<double
 
 }  // namespace detail
 
-/// For a signal that is smooth on the graph, or smooth in pieces. The lowest band is left as it is.
+/// Removes white noise from signals that are smooth on the graph, or smooth in pieces. The lowest band is left as it
+/// is. Each other is multiplied by max(0, 1 - (threshold σ)² / e), where e is its local energy over that of unit noise.
+/// The Laplacian may have either sign. Throws `Error` for an invalid matrix, signal or option.
 template <SparseOperator Sparse>
 Denoised<typename Sparse::Scalar> denoise(const Sparse& laplacian, const Signals<typename Sparse::Scalar>& signals,
                                           const DenoiseOptions& options = {}) {
   using Scalar = typename Sparse::Scalar;
-  const detail::Operator kernel = detail::kernel_for(laplacian);
-  return detail::threshold_bands<Scalar>(kernel, detail::neighbour_means<Scalar>(laplacian), signals, options);
+  detail::RowMajorSparse<Scalar> matrix = laplacian;
+  if (is_negated_laplacian(matrix)) matrix *= Scalar(-1);
+  const detail::Operator kernel = detail::kernel_for(matrix);
+  return detail::threshold_bands<Scalar>(kernel, detail::neighbour_means(matrix), signals, options);
 }
 
 }  // namespace mcsfb
+
+/// @cond
+// Programs that bind a `Denoised` to two names keep working.
+template <class Scalar>
+struct std::tuple_size<mcsfb::Denoised<Scalar>> : std::integral_constant<std::size_t, 2> {};
+template <std::size_t I, class Scalar>
+struct std::tuple_element<I, mcsfb::Denoised<Scalar>>
+    : std::tuple_element<I, std::tuple<mcsfb::Matrix<Scalar>, mcsfb::Vector<double>>> {};
+/// @endcond
