@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "mcsfb/apps/operations.hpp"
 #include "mcsfb/graph/generators.hpp"
 #include "mcsfb/graph/laplacian.hpp"
 #include "mcsfb/io/graph_file.hpp"
@@ -79,6 +80,29 @@ TEST_CASE("compression works in float and on complex operators", "[compression]"
   CHECK(turned.reached);
   CHECK(narrow.nmse < 2 * expected);
   CHECK(turned.nmse < 2 * expected);
+}
+
+TEST_CASE("a signal on many small components synthesizes at any budget", "[compression]") {
+  std::vector<Sparse> islands{grid_graph(20, 20)};
+  for (Index k = 0; k < 40; ++k)
+    islands.push_back(k % 2 == 1 ? grid_graph(2 + k % 5, 2 + k % 3) : path_graph(2 + k % 17));
+  const Sparse op = laplacian(side_by_side(islands));
+  const Vector<double> signal = heat_diffusion(op, noise(op.rows()), 5) + 0.02 * noise(op.rows(), 1, 2);
+  double last = 1;
+  bool pruned = false;
+  const auto watch = [&](const Progress& progress) {
+    pruned = pruned || progress.stage == "removing dependent atoms";
+    return true;
+  };
+  for (const double fraction : {0.1, 0.2, 1.0}) {
+    const auto compressed = compress(op, signal, {.fraction = fraction, .bands = 8, .progress = watch});
+    const auto result = LosslessMcsfb(op, *compressed.coefficients.design).synthesize(compressed.coefficients);
+    CAPTURE(fraction, result.iterations);
+    CHECK((compressed.reached && result.converged));
+    CHECK(nmse(result.signal, signal) < last);
+    last = nmse(result.signal, signal);
+  }
+  CHECK(pruned);
 }
 
 TEST_CASE("a constant needs only its mean, and bad requests are named", "[compression]") {

@@ -206,4 +206,17 @@ TEST_CASE("the exact transform refuses bad input", "[exact]") {
   CHECK_ERROR(ExactMcsfb(op, design), "not for ExactMcsfb");
 }
 
+TEST_CASE("a design opens beyond the default limit on the vertices", "[exact]") {
+  const Index size = ExactOptions{}.max_vertices + 1;
+  const Sparse op = laplacian(path_graph(size));
+  const Design design{.method = Method::exact,
+                      .vertices = size,
+                      .fingerprint = detail::fingerprint_of(op),
+                      .band_ends = {0, 4},
+                      .sets = {detail::indices(0, size)},
+                      .band_of_eigenvalue = std::vector<int>(size)};
+  CHECK_ERROR(ExactMcsfb(op), "max_vertices");
+  CHECK_ERROR(ExactMcsfb(op, design, [](const Progress& /*progress*/) { return false; }), "cancelled while finding");
+}
+
 }  // namespace mcsfb::test::exact_test

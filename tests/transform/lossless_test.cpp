@@ -2,15 +2,19 @@
 
 #include <cmath>
 #include <cstdint>
+#include <memory>
 #include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "io/files.hpp"
 #include "mcsfb/graph/generators.hpp"
 #include "mcsfb/graph/laplacian.hpp"
+#include "mcsfb/io/coefficient_file.hpp"
 #include "mcsfb/io/graph_file.hpp"
 #include "mcsfb/io/signal_file.hpp"
+#include "mcsfb/transform/fast.hpp"
 #include "support/catch.hpp"
 #include "support/reference.hpp"
 #include "support/shared_data.hpp"
@@ -161,12 +165,61 @@ TEST_CASE("a lossy bank never passes for a lossless one", "[lossless]") {
   detail::Dictionary dictionary(kernel, detail::polynomials_of(kernel, lossy.design()), 0);
   detail::BasisSearch(dictionary, 0, {}).grow();
   CHECK(detail::check_design<double>(dictionary.chosen_atoms(), detail::Random(1), 3000, {}).passed);
-  Index site = 0;
-  while (!dictionary.chosen(site, 4)) ++site;
-  dictionary.chosen(site, 4) = false;
+  Index node = 0;
+  while (!dictionary.chosen(node, 4)) ++node;
+  dictionary.chosen(node, 4) = false;
   const DesignCheck check = detail::check_design<double>(dictionary.chosen_atoms(), detail::Random(1), 3000, {});
   CHECK_FALSE(check.passed);
   CHECK(check.iterations < 3000);
+}
+
+TEST_CASE("a check vouches only for the atoms that it was made on, in memory and in a file", "[lossless]") {
+  const Sparse op = laplacian(grid_graph(10, 10));
+  const LosslessMcsfb original(op);
+  const Scratch scratch;
+  const auto stored = [&](const Design& design) {
+    write_design(scratch / "design", design);
+    return read_design(scratch / "design");
+  };
+  int reports = 0;
+  const auto count = [&](const Progress& /*progress*/) { return ++reports > 0; };
+  CHECK(LosslessMcsfb(op, stored(original.design()), count).design() == original.design());
+  CHECK(reports == 0);
+
+  std::vector<Design> edits(3, original.design());
+  edits[0].sets[4].pop_back();
+  for (auto& set : edits[1].sets) std::iota(set.begin(), set.end(), 0);  // Still N atoms, but all in one corner.
+  edits[2].order = 1;
+  for (const Design& edit : edits) {
+    const LosslessMcsfb bank(op, stored(edit));
+    auto coefficients = bank.analyze(noise(100));
+    CHECK_FALSE(bank.check().passed);
+    CHECK_FALSE(bank.synthesize(coefficients).converged);
+    coefficients.design = std::make_shared<const Design>(edit);
+    CHECK_FALSE(original.synthesize(coefficients).converged);
+  }
+
+  // A sound design without the checksum stays as it is, unless it claims too much.
+  Design claimed = original.design();
+  claimed.check.smallest_singular_value *= 0.999;
+  CHECK(LosslessMcsfb(op, claimed).design() == claimed);
+  claimed.check.smallest_singular_value = 1;
+  const LosslessMcsfb corrected(op, claimed);
+  CHECK(std::abs(corrected.check().smallest_singular_value / original.check().smallest_singular_value - 1) < 0.05);
+  check_lossless(corrected);
+}
+
+TEST_CASE("a bank warns of bands that its order cannot resolve, and not of empty ones", "[lossless]") {
+  const Sparse op = laplacian(grid_graph(12, 12));
+  CHECK(LosslessMcsfb(op).notes().empty());
+  CHECK(LosslessMcsfb(laplacian(complete_graph(20)), {.layout = BandLayout::support_even}).notes().empty());
+  const std::vector<double> ends{3, 3.2};
+  const auto notes = LosslessMcsfb(op, {.inner_ends = ends}).notes();
+  REQUIRE(notes.size() == 1);
+  CHECK(notes[0].starts_with("order 12 is too low to resolve band 1 "));
+  CHECK(notes[0].find("about 96 (--order)") != std::string::npos);
+  CHECK(FastMcsfb(op, {.order = 12, .inner_ends = ends}).notes() == notes);
+  CHECK(FastMcsfb(op, {.order = 96, .inner_ends = ends}).notes().empty());
 }
 
 TEST_CASE("with a surplus, edited coefficients converge to their least-squares fit", "[lossless]") {

@@ -34,18 +34,23 @@ class BasisSearch {
     }
   }
 
-  /// From no atoms to N, in rounds that each pick a third of those still missing.
+  /// From no atoms to N, in rounds that each pick a third of those still missing. A few iterations cannot tell the last
+  /// few missing directions from the many weak ones, so those are picked in one round and left to the exchanges.
   void grow() {
+    constexpr double last_share = 0.02;
+    constexpr double iterations_per_root =
+        2;  // The condition number of the atoms so far grows about as √(N / missing).
     const auto size = static_cast<double>(dictionary_->op.vertices());
     stage_ = "choosing atoms";
     fill_probes(dictionary_->op, probes_, Random(random_.bits()));
     for (Index missing = dictionary_->op.vertices(); missing > 0;) {
-      const double scarcity = size / static_cast<double>(missing);
-      done_ = std::log(scarcity) / std::log(size + 1);
+      const double share = static_cast<double>(missing) / size;
+      done_ = std::min(1.0, std::log(share) / std::log(last_share));
       report(progress_, stage_, done_);
-      if (scarcity > 1) project_out(Given::signals, probes_, static_cast<int>(std::min(12.0, 4 * std::sqrt(scarcity))));
-      const Index count = missing <= 4 ? missing : (missing + 2) / 3;
-      const Index added = add(count, static_cast<double>(missing));
+      if (share < 1)
+        project_out(Transpose::yes, probes_,
+                    static_cast<int>(iterations_per_root / std::sqrt(std::max(share, last_share))));
+      const Index added = add(share <= last_share ? missing : (missing + 2) / 3, static_cast<double>(missing));
       if (added == 0) return;
       missing -= added;
     }
@@ -54,37 +59,46 @@ class BasisSearch {
   /// About how many directions `iterations` of CGLS fail to recover. The probes are left holding them, for `add`.
   double count_weak_directions(int iterations, double enough) {
     fill_probes(dictionary_->op, probes_, Random(random_.bits()));
-    return project_out(Given::signals, probes_, iterations, enough);
+    return project_out(Transpose::yes, probes_, iterations, enough);
   }
 
   /// Adds the `count` atoms that best see the probes, which span about `dimensions` directions. Returns how many.
   Index add(Index count, double dimensions) {
     dictionary_->correlate(probes_, sketches_);
-    // ⟨R, h_m(A) R⟩ tells each band's share of the missing directions.
+    // ⟨R, h_m(A) R⟩ measures each band's share of the missing directions.
     Vector<double> shares(dictionary_->bands());
     for (Index m = 0; m < shares.size(); ++m) shares[m] = std::abs(total(inner_products(sketches_[m], probes_)));
-    const double size = std::max(total(inner_products(probes_, probes_)), 1e-30);
+    constexpr double least_size = 1e-30;  // Keeps the sketches finite in single precision.
+    const double size = std::max(total(inner_products(probes_, probes_)), least_size);
     for (Index m = 0; m < shares.size(); ++m) {
       const double factor = band_scales_[m] / std::sqrt(size);
       sketches_[m].combine(for_all_vectors(factor), {}, sketches_[m]);
     }
-    return flip(dictionary_->open(), count, shares * (dimensions / size));
+    return toggle_pivots(dictionary_->open(), count, shares * (dimensions / size));
   }
 
-  /// Removes the `count` atoms that the others can best stand in for. What no signal explains of random coefficients
-  /// lies in the null space of Φ, and its rows are the sketches.
-  void remove(Index count, int iterations) {
+  /// About how many atoms the others can stand in for, as far as `iterations` of CGLS can tell. What no signal explains
+  /// of random coefficients lies in the null space of Φ, and its rows are left as the sketches, for `remove`.
+  double count_redundant_atoms(int iterations) {
     const SampledAtoms atoms = dictionary_->chosen_atoms().atoms;
     Block<float> samples(atoms.size(), probe_count);
     const Random random(random_.bits());
     samples.for_tiles([&](Tiles tiles) { fill_random(samples, tiles, random, std::identity{}); });
-    project_out(Given::samples, samples, iterations);
+    const double count = project_out(Transpose::no, samples, iterations);
+    while (std::ssize(sketches_) < dictionary_->bands()) sketches_.emplace_back(probes_.rows(), probe_count);
     atoms.for_each(
         [&](Index s, Index band, Index row) { std::copy_n(samples.row(s), probe_count, sketches_[band].row(row)); });
-    flip(dictionary_->chosen, count, Vector<double>::Constant(dictionary_->bands(), static_cast<double>(count) / 5));
+    return count;
   }
 
-  /// What the progress callback hears during the next moves.
+  /// Removes the `count` atoms that the others can best stand in for.
+  void remove(Index count) {
+    constexpr double band_share = 0.2;  // Of the null space, as for five equal bands. It only sizes the balls.
+    toggle_pivots(dictionary_->chosen, count,
+                  Vector<double>::Constant(dictionary_->bands(), band_share * static_cast<double>(count)));
+  }
+
+  /// What the progress callback is given during the next moves.
   void announce(std::string_view stage, double done) {
     stage_ = stage;
     done_ = done;
@@ -96,26 +110,29 @@ class BasisSearch {
   static double total(const PerVector& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
   /// Replaces `block` by its least-squares residual, and returns that residual's squared norm per probe and part.
-  double project_out(Given given, Block<float>& block, int iterations, double enough = 0) {
+  double project_out(Transpose transpose, Block<float>& block, int iterations, double enough = 0) {
     const ChosenAtoms chosen = dictionary_->chosen_atoms();
     ScaledAtoms<float> atoms = chosen.scaled<float>(probe_count);
-    LeastSquares<float> solver(atoms, given, std::move(block));
+    LeastSquares<float> solver(atoms, transpose, std::move(block));
     const auto left = [&] { return total(solver.residual_squares()) / (probe_count * dictionary_->op.parts()); };
     for (int iteration = 0; iteration < iterations && left() > enough; ++iteration) {
-      solver.step();
+      if (iteration > 0) solver.next_direction();
+      solver.advance();
       report(progress_, stage_, done_);
     }
     block = std::move(solver.residual());
     return left();
   }
 
-  /// Picks among `candidates` by the sketches, and reverses the picks' flags. A ball holds about three of the
-  /// `dimensions` of its band.
-  Index flip(AtomFlags candidates, Index count, const Vector<double>& dimensions) {
-    const Vector<double> balls = 3 * static_cast<double>(dictionary_->op.vertices()) / dimensions.array().max(0.5);
-    const auto picks = Pivoting(dictionary_->sites, sketches_, std::move(candidates)).pick(count, balls);
+  /// Picks among `candidates` by the sketches, and reverses the picks' flags. `dimensions` is about how many
+  /// directions the sketches span in each band.
+  Index toggle_pivots(AtomFlags candidates, Index count, const Vector<double>& dimensions) {
+    constexpr double per_ball = 2;  // Directions in a ball: well below the 16 that sketches can tell apart.
+    const Vector<double> balls =
+        per_ball * static_cast<double>(dictionary_->op.vertices()) / dimensions.array().max(0.5);
+    const auto picks = Pivoting(dictionary_->graph, sketches_, std::move(candidates)).pick(count, balls);
     for (const Atom atom : picks) {
-      dictionary_->chosen(atom.site, atom.band) = !dictionary_->chosen(atom.site, atom.band);
+      dictionary_->chosen(atom.node, atom.band) = !dictionary_->chosen(atom.node, atom.band);
     }
     return std::ssize(picks);
   }

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "mcsfb/sampling/ordered_graph.hpp"
 #include "mcsfb/sampling/random_sampling.hpp"
-#include "mcsfb/sampling/sites.hpp"
 #include "mcsfb/solve/least_squares.hpp"
 
 namespace mcsfb::detail {
@@ -28,11 +28,11 @@ inline Matrix<float> atom_scales(const Operator& op, const Polynomials& filters,
 }
 
 struct Atom {
-  Row site = 0;
+  Row node = 0;
   Row band = 0;
 };
 
-/// A flag for each site and band.
+/// A flag for each node and band.
 using AtomFlags = Eigen::Array<bool, Eigen::Dynamic, Eigen::Dynamic>;
 
 /// The chosen atoms, ready for the solvers.
@@ -51,14 +51,14 @@ struct Dictionary {
   Operator op;
   Polynomials filters;
   Matrix<float> scales;  ///< By vertex and band.
-  Sites sites;
+  OrderedGraph graph;
   AtomFlags chosen;
 
   Dictionary(const Operator& prepared, Polynomials polynomials, std::uint64_t seed)
       : op(prepared),
         filters(std::move(polynomials)),
         scales(atom_scales(op, filters, seed)),
-        sites(op),
+        graph(op),
         chosen(AtomFlags::Zero(op.vertices(), filters.cols())) {}
 
   [[nodiscard]] Index bands() const { return filters.cols(); }
@@ -77,8 +77,8 @@ struct Dictionary {
   [[nodiscard]] VertexSets sets() const {
     VertexSets result(bands());
     for (Index m = 0; m < bands(); ++m) {
-      for (Index site = 0; site < sites.size(); ++site) {
-        if (chosen(site, m)) result[m].push_back(sites.vertex(site));
+      for (Index node = 0; node < graph.size(); ++node) {
+        if (chosen(node, m)) result[m].push_back(graph.vertex(node));
       }
     }
     return result;

@@ -19,30 +19,30 @@ namespace mcsfb::detail {
 class Pivoting {
  public:
   /// Row r of `sketches[m]` belongs to the atom of band m at the kernel's row r. Only `candidates` can be picked.
-  Pivoting(Sites& sites, std::span<Block<float>> sketches, AtomFlags candidates)
-      : sites_(&sites),
+  Pivoting(OrderedGraph& graph, std::span<Block<float>> sketches, AtomFlags candidates)
+      : graph_(&graph),
         sketches_(sketches),
         candidates_(std::move(candidates)),
-        energies_(sketches.size(), sites.size()) {
-    parallel_for(sites.size(), 16 * energies_.rows(), [&](Index site) {
+        energies_(sketches.size(), graph.size()) {
+    parallel_for(graph.size(), 16 * energies_.rows(), [&](Index node) {
       for (Index m = 0; m < energies_.rows(); ++m) {
-        energies_(m, site) = candidates_(site, m) ? energy(sketch(site, m)) : 0;
+        energies_(m, node) = candidates_(node, m) ? energy(sketch(node, m)) : 0;
       }
     });
-    for (Row site = 0; site < sites.size(); ++site) {
+    for (Row node = 0; node < graph.size(); ++node) {
       for (Row m = 0; m < sketches.size(); ++m) {
-        if (candidates_(site, m)) queue_.push({site, m}, energies_(m, site));
+        if (candidates_(node, m)) queue_.push({node, m}, energies_(m, node));
       }
     }
   }
 
-  /// Up to `count` atoms. A pick in band m deflates about `ball_sizes[m]` sites.
+  /// Up to `count` atoms. A pick in band m deflates about `ball_sizes[m]` nodes.
   std::vector<Atom> pick(Index count, const Vector<double>& ball_sizes) {
     std::vector<Atom> picks;
     while (std::ssize(picks) < count) {
       const std::optional<Atom> atom = queue_.pop();
       if (!atom) break;
-      if (const float now = energies_(atom->band, atom->site); queue_.has_fallen(now)) {
+      if (const float now = energies_(atom->band, atom->node); queue_.has_fallen(now)) {
         queue_.push(*atom, now);
         continue;
       }
@@ -59,25 +59,25 @@ class Pivoting {
     Line<float> imaginary;
   };
 
-  [[nodiscard]] bool is_complex() const { return sites_->parts() == 2; }
-  [[nodiscard]] float* part(Index site, Index band, int which) const {
-    return sketches_[band].row(sites_->row(site, which));
+  [[nodiscard]] bool is_complex() const { return graph_->parts() == 2; }
+  [[nodiscard]] float* part(Index node, Index band, int which) const {
+    return sketches_[band].row(graph_->row(node, which));
   }
 
-  [[nodiscard]] Sketch sketch(Index site, Index band) const {
-    return {Line<float>::load(part(site, band, 0)),
-            is_complex() ? Line<float>::load(part(site, band, 1)) : Line<float>{}};
+  [[nodiscard]] Sketch sketch(Index node, Index band) const {
+    return {Line<float>::load(part(node, band, 0)),
+            is_complex() ? Line<float>::load(part(node, band, 1)) : Line<float>{}};
   }
 
   static float energy(const Sketch& s) { return (s.real * s.real + s.imaginary * s.imaginary).sum(); }
 
   void deflate_around(Atom atom, double ball_size) {
-    const float pivot_energy = energies_(atom.band, atom.site);
+    const float pivot_energy = energies_(atom.band, atom.node);
     if (pivot_energy < std::numeric_limits<float>::min()) return;
     const float inverse_norm = 1 / std::sqrt(pivot_energy);
-    const Sketch pivot = sketch(atom.site, atom.band);
+    const Sketch pivot = sketch(atom.node, atom.band);
     const Sketch unit{inverse_norm * pivot.real, inverse_norm * pivot.imaginary};
-    const std::span<const Row> ball = sites_->ball(atom.site, ball_size);
+    const std::span<const Row> ball = graph_->ball(atom.node, ball_size);
     for (Index m = 0; m < energies_.rows(); ++m) {
       is_complex() ? deflate<true>(ball, m, unit) : deflate<false>(ball, m, unit);
     }
@@ -88,12 +88,12 @@ class Pivoting {
   void deflate(std::span<const Row> ball, Index band, const Sketch unit) {
     constexpr Index lanes = line_length<float>;
     float* const rows = sketches_[band].row(0);
-    for (const Row site : ball) {
-      float& left = energies_(band, site);
-      float* const real_part = rows + sites_->row(site, 0) * lanes;
+    for (const Row node : ball) {
+      float& left = energies_(band, node);
+      float* const real_part = rows + graph_->row(node, 0) * lanes;
       const Line<float> real = Line<float>::load(real_part);
       if constexpr (Complex) {
-        float* const imaginary_part = rows + sites_->row(site, 1) * lanes;
+        float* const imaginary_part = rows + graph_->row(node, 1) * lanes;
         const Line<float> imaginary = Line<float>::load(imaginary_part);
         const float along = (real * unit.real + imaginary * unit.imaginary).sum();
         const float across = (imaginary * unit.real - real * unit.imaginary).sum();
@@ -113,10 +113,10 @@ class Pivoting {
   /// About the squared cosine between two unrelated sketches.
   static constexpr float chance = 0.05F;
 
-  Sites* sites_;
+  OrderedGraph* graph_;
   std::span<Block<float>> sketches_;
   AtomFlags candidates_;
-  Matrix<float> energies_;  ///< By band and site.
+  Matrix<float> energies_;  ///< By band and node.
   AtomQueue queue_;
 };
 

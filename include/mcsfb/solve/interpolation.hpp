@@ -51,6 +51,9 @@ void require_valid(const BandSamples<Scalar>& band, Index vertices, Index signal
 /// does not, so with no cap a large graph would meet the tolerance before its gaps were filled.
 inline constexpr double heaviest_in_norm = 1e5;
 
+/// The most that κ/ω counts at all. It holds a sample to rounding error, and keeps squares finite in single precision.
+inline constexpr double heaviest_sample = 1e16;
+
 /// One band of one signal.
 template <class Real>
 struct InterpolationTask {
@@ -80,8 +83,7 @@ std::vector<SolveReport> interpolate_block(const Operator& op, const Polynomials
     double squares = 0;
     for (Index s = 0; s < std::ssize(task.vertices) * op.parts(); ++s) {
       const Index row = op.row_of(task.vertices[s / op.parts()], static_cast<int>(s % op.parts()));
-      // The cap holds a sample to rounding error already, and keeps squares finite in single precision.
-      const double weight = std::min(options.kappa / task.probabilities[s / op.parts()], 1e16);
+      const double weight = std::min(options.kappa / task.probabilities[s / op.parts()], heaviest_sample);
       const double value = static_cast<double>(task.values[s]) / task.unit;
       solution.row(row)[j] = static_cast<Real>(value);
       stiffness.row(row)[j] = static_cast<Real>(weight);

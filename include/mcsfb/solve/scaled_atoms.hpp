@@ -24,6 +24,13 @@ class ScaledAtoms {
   ScaledAtoms(const Operator& op, const SampledAtoms& atoms, const Vector<float>& scales, int vectors)
       : atoms_(&atoms), scales_(&scales), recurrence_(op, vectors), scaled_(atoms.size(), vectors) {}
 
+  /// The same B, with a workspace of its own.
+  template <class Other>
+  [[nodiscard]] ScaledAtoms<Other> in_precision() const {
+    return {op(), *atoms_, *scales_, recurrence_.vectors()};
+  }
+
+  [[nodiscard]] const Operator& op() const { return recurrence_.op(); }
   [[nodiscard]] Block<Real> make_signals() const { return recurrence_.make_block(); }
   [[nodiscard]] Block<Real> make_samples() const { return Block<Real>(atoms_->size(), recurrence_.vectors()); }
 
@@ -48,7 +55,7 @@ class ScaledAtoms {
       const float* factors = scales_->data();
       const Real* source = from.row(0);
       Real* target = to.row(0);
-      if (!to.wide()) {
+      if (!to.interleaved()) {
         for (Index s = tiles.first_row(); s < end; ++s) target[s] = static_cast<Real>(factors[s]) * source[s];
         return;
       }

@@ -21,26 +21,31 @@ using ProgressAfter = std::enable_if_t<std::same_as<Stored, Design>, ProgressCal
 
 }  // namespace detail
 
+/// The paper's exact filter bank. With A = U Λ Uᴴ, the coefficients of band m are U[V_m, R_m] U[:, R_m]ᴴ f, where R_m
+/// are its eigenvalues and the uniqueness sets V_m partition the vertices. Bad input throws `Error`.
+///
 /// The set-up takes O(N³) time, and a transform O(N²). Both work in double precision. Copies share their data.
 template <class ScalarType = double, SparseOperator Sparse = Eigen::SparseMatrix<ScalarType>>
 class ExactMcsfb {
   static_assert(std::same_as<ScalarType, typename Sparse::Scalar>, "the operator's entries must be of type Scalar");
 
  public:
-  using Scalar = ScalarType;
+  using Scalar = ScalarType;  ///< Of the operator, the signals and the coefficients.
 
+  /// Finds the eigenvectors and the sets. Throws `Error` for more than `options.max_vertices` vertices.
   explicit ExactMcsfb(const Sparse& op, const ExactOptions& options = {}) {
     const auto matrix = detail::widened_copy(op);
     detail::checked_band_count(options, matrix.rows());
     build(solved_basis(matrix, {options.max_vertices, options.progress}), options);
   }
 
-  /// Reuses the bands and sets of an earlier bank on the same operator. The eigenvectors are found again.
+  /// Reuses the bands and sets of an earlier bank on the same operator. The eigenvectors are found again, at any
+  /// size, since `max_vertices` allowed it when the design was made. Throws `Error` for another operator.
   template <std::same_as<Design> Stored>
   ExactMcsfb(const Sparse& op, const Stored& design, const detail::ProgressAfter<Stored>& progress = {}) {
     const auto matrix = detail::widened_copy(op);
     detail::require_exact_design(design, matrix.rows(), fingerprint_of(matrix));
-    build(solved_basis(matrix, {.progress = progress}), design);
+    build(solved_basis(matrix, {design.vertices, progress}), design);
   }
 
   /// Takes an eigendecomposition that the caller has, of any size, and checks it against `op`.
@@ -49,14 +54,18 @@ class ExactMcsfb {
     build(given_basis(detail::widened_copy(op), std::move(eigen)), options);
   }
 
+  /// Takes both an eigendecomposition and a design, and checks them against `op`.
   template <std::same_as<Eigendecomposition<ScalarType>> Known, std::same_as<Design> Stored>
   ExactMcsfb(const Sparse& op, Known eigen, const Stored& design) {
     build(given_basis(detail::widened_copy(op), std::move(eigen)), design);
   }
 
+  /// The bands and their uniqueness sets.
   [[nodiscard]] const Design& design() const { return *blocks_->design(); }
+  /// In increasing order.
   [[nodiscard]] const Vector<double>& eigenvalues() const { return blocks_->basis()->eigen.values; }
 
+  /// N coefficients for each column. Throws `Error` for a wrong length, a NaN or an infinity.
   [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals) const {
     detail::require_signals(signals, design().vertices);
     return {blocks_->design(), narrowed(blocks_->analyze(signals.template cast<Wide>()))};
@@ -109,6 +118,7 @@ class ExactMcsfb {
   }
 
   static Basis basis_of(const WideSparse& matrix, Eigendecomposition<Wide> eigen) {
+    // Relative to the norm. Across a smaller gap, the rounding of the entries mixes the eigenvectors visibly.
     const double resolution = std::same_as<Scalar, Wide> ? 1e-8 : 1e-5;
     return std::make_shared<const detail::FourierBasis<Wide>>(detail::FourierBasis<Wide>{
         std::move(eigen), fingerprint_of(matrix), resolution, detail::fastest_algebra<Wide>()});
@@ -155,13 +165,17 @@ class ExactMcsfb {
   std::shared_ptr<const Blocks> blocks_;
 };
 
+/// The scalar type is the operator's.
 template <SparseOperator Sparse>
 ExactMcsfb(const Sparse&, const ExactOptions& = {}) -> ExactMcsfb<typename Sparse::Scalar, Sparse>;
+/// The scalar type is the operator's.
 template <SparseOperator Sparse, std::same_as<Design> Stored>
 ExactMcsfb(const Sparse&, const Stored&, const detail::ProgressAfter<Stored>& = {})
     -> ExactMcsfb<typename Sparse::Scalar, Sparse>;
+/// The scalar type is the operator's.
 template <SparseOperator Sparse, class Scalar>
 ExactMcsfb(const Sparse&, Eigendecomposition<Scalar>, const ExactOptions& = {}) -> ExactMcsfb<Scalar, Sparse>;
+/// The scalar type is the operator's.
 template <SparseOperator Sparse, class Scalar, std::same_as<Design> Stored>
 ExactMcsfb(const Sparse&, Eigendecomposition<Scalar>, const Stored&) -> ExactMcsfb<Scalar, Sparse>;
 

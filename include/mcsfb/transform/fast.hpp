@@ -4,10 +4,12 @@
 #include <cmath>
 #include <memory>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "mcsfb/solve/interpolation.hpp"
+#include "mcsfb/transform/band_resolution.hpp"
 #include "mcsfb/transform/coefficients.hpp"
 #include "mcsfb/transform/fast_options.hpp"
 #include "mcsfb/transform/polynomial_bank.hpp"
@@ -66,14 +68,19 @@ Synthesis<Scalar> interpolate_bands(const Operator& op, const Coefficients<Scala
 
 }  // namespace detail
 
+/// The paper's fast filter bank on a Hermitian operator A. The coefficients are (h_m(A) f)(i), for polynomial filters
+/// h_m and vertices i drawn at random for each band. Synthesis interpolates each band from its samples, so it only
+/// approximates f. Bad input throws `Error`.
+///
 /// `Sparse` is an Eigen sparse matrix or a `MatrixFreeOperator`. The bank keeps its own copy.
 template <class ScalarType = double, HermitianOperator Sparse = Eigen::SparseMatrix<ScalarType>>
 class FastMcsfb {
   static_assert(std::same_as<ScalarType, typename Sparse::Scalar>, "the operator's entries must be of type Scalar");
 
  public:
-  using Scalar = ScalarType;
+  using Scalar = ScalarType;  ///< Of the operator, the signals and the coefficients.
 
+  /// Estimates the spectrum, places the bands and draws their vertices.
   explicit FastMcsfb(const Sparse& op, const FastOptions& options = {}) : progress_(options.progress) {
     const detail::Operator kernel = detail::prepare(op, detail::checked(options).bounds);
     auto designer = std::make_shared<const detail::RandomDesigner>(kernel, options);
@@ -81,7 +88,7 @@ class FastMcsfb {
     if (designer->adapts()) designer_ = std::move(designer);
   }
 
-  /// Reuses the sets of an earlier bank on the same operator.
+  /// Reuses the sets of an earlier bank on the same operator. Throws `Error` if it is another.
   template <std::same_as<Design> Stored>
   FastMcsfb(const Sparse& op, const Stored& design, ProgressCallback progress = {})
       : bank_(std::make_shared<const detail::PolynomialBank>(detail::prepare(op, design, Method::random),
@@ -91,6 +98,10 @@ class FastMcsfb {
   /// A signal-adapted bank draws new sets in each `analyze`, and those are in the coefficients' own design.
   [[nodiscard]] const Design& design() const { return *bank_->design(); }
 
+  /// Warnings for the user: the order is too low to resolve some bands. Each call may estimate the spectrum again.
+  [[nodiscard]] std::vector<std::string> notes() const { return detail::resolution_notes(*bank_); }
+
+  /// The samples of each column's bands. Throws `Error` for a wrong length, a NaN or an infinity.
   [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals) const {
     return designer_ ? detail::analyze_adapted<Scalar>(*bank_, *designer_, signals) : bank_->analyze<Scalar>(signals);
   }
@@ -122,8 +133,10 @@ class FastMcsfb {
   ProgressCallback progress_;
 };
 
+/// The scalar type is the operator's.
 template <HermitianOperator Sparse>
 FastMcsfb(const Sparse&, const FastOptions& = {}) -> FastMcsfb<typename Sparse::Scalar, Sparse>;
+/// The scalar type is the operator's.
 template <HermitianOperator Sparse, std::same_as<Design> Stored>
 FastMcsfb(const Sparse&, const Stored&, ProgressCallback = {}) -> FastMcsfb<typename Sparse::Scalar, Sparse>;
 

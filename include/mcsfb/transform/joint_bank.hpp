@@ -2,11 +2,9 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdlib>
 #include <memory>
 #include <type_traits>
 #include <utility>
-#include <vector>
 
 #include "mcsfb/solve/joint_synthesis.hpp"
 #include "mcsfb/transform/design_check.hpp"
@@ -16,6 +14,9 @@ namespace mcsfb::detail {
 
 class JointBank : public PolynomialBank {
  public:
+  /// A synthesis may take this many iterations by default, or more if its design's check was slow.
+  static constexpr int least_iteration_limit = 3000;
+
   JointBank(Operator kernel, std::shared_ptr<const Design> stored)
       : PolynomialBank(std::move(kernel), std::move(stored)),
         scales_(sample_scales(op(), atoms(), atom_scales(op(), atoms().filters(), design()->seed))) {}
@@ -34,7 +35,7 @@ class JointBank : public PolynomialBank {
       Block<Real> solution = scaled.make_signals();
       load_rows(read_parts(values), first, atoms().source(), samples);
       scaled.scale(samples, samples);
-      const auto after_iteration = [&](const LeastSquares<Real>& /*solver*/, double done) {
+      const auto after_iteration = [&](CgStep /*step*/, double done) {
         report(progress, "synthesizing",
                (static_cast<double>(first) + count * done) / static_cast<double>(values.cols()));
       };
@@ -54,36 +55,28 @@ class JointBank : public PolynomialBank {
     return result;
   }
 
-  /// tr(h²)/tr(h) for each band, from the moments: T_j T_k = (T_{j+k} + T_{|j-k|})/2.
-  [[nodiscard]] std::vector<double> band_resolution() const {
-    const Polynomials& filters = atoms().filters();
-    const int order = order_of(filters);
-    const std::vector<double> moments = trace_moments(op(), {.order = 2 * order, .seed = design()->seed});
-    std::vector<double> ratios;
-    for (Index m = 0; m < filters.cols(); ++m) {
-      double trace = 0;
-      double square = 0;
-      for (int j = 0; j <= order; ++j) {
-        trace += filters(j, m) * moments[j];
-        for (int k = 0; k <= order; ++k) {
-          square += filters(j, m) * filters(k, m) * (moments[j + k] + moments[std::abs(j - k)]) / 2;
-        }
-      }
-      ratios.push_back(trace > 0 ? std::clamp(square / trace, 0.0, 1.0) : 0);
-    }
-    return ratios;
+  /// What a round trip says of the atoms as they are.
+  [[nodiscard]] DesignCheck measure(const ProgressCallback& progress) const {
+    constexpr int stream = -3;  // The set-up uses the streams above this.
+    return measure_design({op(), atoms(), scales_, 1}, Random(design()->seed).fork(stream), iteration_limit(),
+                          progress);
   }
 
  private:
+  /// Edited coefficients, which no signal may fit exactly, can take twice the iterations of the check.
+  [[nodiscard]] int iteration_limit() const {
+    return std::clamp(3 * design()->check.iterations, least_iteration_limit, limits::iterations);
+  }
+
   template <class Real>
   [[nodiscard]] StoppingRule stopping_rule(const SynthesisOptions& options) const {
+    constexpr double pursuit_tolerance = std::is_same_v<Real, float> ? 1e-5 : 1e-8;  // Far below compression's loss.
     const DesignCheck& check = design()->check;
-    double tolerance = lossless_tolerance<Real>;
-    if (design()->method == Method::pursuit) tolerance = std::is_same_v<Real, float> ? 1e-5 : 1e-8;
-    // Edited coefficients, which no signal may fit exactly, can take twice the iterations of the check.
-    const int iterations = std::clamp(3 * check.iterations, 3000, limits::iterations);
-    const StoppingRule rule{options.tolerance.value_or(tolerance), options.max_iterations.value_or(iterations),
-                            check.passed ? check.smallest_singular_value : 0};
+    const bool is_pursuit = design()->method == Method::pursuit;
+    const bool passed = check.passed && !is_pursuit;
+    const StoppingRule rule{options.tolerance.value_or(is_pursuit ? pursuit_tolerance : lossless_tolerance<Real>),
+                            options.max_iterations.value_or(iteration_limit()),
+                            passed ? check.smallest_singular_value : 0, passed};
     require_positive("tolerance", rule.tolerance);
     require_in_range("max_iterations", rule.max_iterations, 1, limits::iterations);
     return rule;
@@ -91,5 +84,19 @@ class JointBank : public PolynomialBank {
 
   Vector<float> scales_;
 };
+
+/// The bank for a design that the caller brought. A passed check that may not belong to these atoms is made again, and
+/// is replaced if it promised too much.
+inline std::shared_ptr<const JointBank> verified_bank(const Operator& op, const std::shared_ptr<const Design>& design,
+                                                      const ProgressCallback& progress) {
+  auto bank = std::make_shared<const JointBank>(op, design);
+  const double claimed = design->check.smallest_singular_value;
+  if (design->method != Method::lossless || !design->check.passed || claimed == with_checksum(*design)) return bank;
+  const DesignCheck found = bank->measure(progress);
+  if (found.passed && found.smallest_singular_value >= ritz_margin * claimed) return bank;
+  Design corrected = *design;
+  record_check(corrected, found);
+  return std::make_shared<const JointBank>(op, std::make_shared<const Design>(std::move(corrected)));
+}
 
 }  // namespace mcsfb::detail

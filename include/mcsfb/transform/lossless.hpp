@@ -3,9 +3,11 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
+#include "mcsfb/transform/band_resolution.hpp"
 #include "mcsfb/transform/coefficients.hpp"
 #include "mcsfb/transform/joint_bank.hpp"
 #include "mcsfb/transform/lossless_designer.hpp"
@@ -13,28 +15,37 @@
 
 namespace mcsfb {
 
+/// A filter bank on any Hermitian operator A, with an exact inverse. The coefficients are (h_m(A) f)(i) for N pairs of
+/// a band and a vertex, or a few more (see `LosslessOptions::max_surplus`), whose atoms span all signals. Synthesis is
+/// a least-squares solve. The set-up is long, and depends on the graph alone. Bad input throws `Error`.
+///
 /// `Sparse` is an Eigen sparse matrix: choosing atoms needs the graph's edges. The bank keeps its own copy.
 template <class ScalarType = double, SparseOperator Sparse = Eigen::SparseMatrix<ScalarType>>
 class LosslessMcsfb {
   static_assert(std::same_as<ScalarType, typename Sparse::Scalar>, "the operator's entries must be of type Scalar");
 
  public:
-  using Scalar = ScalarType;
+  using Scalar = ScalarType;  ///< Of the operator, the signals and the coefficients.
 
+  /// Chooses the atoms. Throws `Error` if no design passes its check, unless `allow_lossy` is set.
   explicit LosslessMcsfb(const Sparse& op, const LosslessOptions& options = {}) : progress_(options.progress) {
     const detail::Operator kernel = detail::prepare(op, detail::checked(options).bounds);
     bank_ = std::make_shared<const detail::JointBank>(kernel,
                                                       detail::design_lossless<detail::RealOf<Scalar>>(kernel, options));
   }
 
-  /// Skips the set-up, with the design of an earlier bank or of a compressed signal on the same operator.
+  /// Skips the set-up, with the design of an earlier bank or of a compressed signal on the same operator. A design that
+  /// was edited, or stored by version 0.1, is checked again, which takes about as long as one synthesis.
+  /// Throws `Error` if the design belongs to another operator or another kind of bank.
   template <std::same_as<Design> Stored>
   LosslessMcsfb(const Sparse& op, const Stored& design, ProgressCallback progress = {})
-      : bank_(std::make_shared<const detail::JointBank>(detail::prepare(op, design, Method::lossless),
-                                                        std::make_shared<const Design>(design))),
+      : bank_(detail::verified_bank(detail::prepare(op, design, Method::lossless),
+                                    std::make_shared<const Design>(design), progress)),
         progress_(std::move(progress)) {}
 
+  /// The bands and the chosen atoms.
   [[nodiscard]] const Design& design() const { return *bank_->design(); }
+  /// The outcome of the round trip that tested these atoms.
   [[nodiscard]] const DesignCheck& check() const { return design().check; }
 
   /// Atoms per vertex: 1 is critical sampling.
@@ -44,8 +55,12 @@ class LosslessMcsfb {
 
   /// For each band, the mean of its filter over the eigenvalues that it passes, tr(h²)/tr(h). An ideal filter has 1.
   /// Below about 0.2, the order is too low to tell the band from its neighbours.
-  [[nodiscard]] std::vector<double> band_resolution() const { return bank_->band_resolution(); }
+  [[nodiscard]] std::vector<double> band_resolution() const { return detail::band_resolution(*bank_); }
 
+  /// Warnings for the user: the order is too low to resolve some bands. Each call may estimate the spectrum again.
+  [[nodiscard]] std::vector<std::string> notes() const { return detail::resolution_notes(*bank_); }
+
+  /// The inner products of each column with the atoms. Throws `Error` for a wrong length, a NaN or an infinity.
   [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals) const {
     return bank_->analyze<Scalar>(signals);
   }
@@ -62,13 +77,7 @@ class LosslessMcsfb {
   /// The synthesis with all other bands set to zero, so that the bands sum to the signal. A mean goes with band 0.
   [[nodiscard]] Synthesis<Scalar> synthesize_band(const Coefficients<Scalar>& coefficients, int band,
                                                   const SynthesisOptions& options = {}) const {
-    detail::require_valid(coefficients);
-    detail::require_in_range("the band", band, 0, coefficients.design->bands() - 1);
-    Coefficients<Scalar> alone = coefficients;
-    alone.values.setZero();
-    alone.band(band) = coefficients.band(band);
-    if (band > 0) alone.means.setZero();
-    return synthesize(alone, options);
+    return synthesize(detail::band_alone(coefficients, band), options);
   }
 
   /// h_band(A) δ_vertex, whether or not the vertex is in the band's set.
@@ -78,16 +87,18 @@ class LosslessMcsfb {
   [[nodiscard]] std::shared_ptr<const detail::JointBank> bank_for(const Coefficients<Scalar>& coefficients) const {
     detail::require_valid(coefficients);
     if (coefficients.design == bank_->design() || *coefficients.design == design()) return bank_;
-    return std::make_shared<const detail::JointBank>(detail::adopt(bank_->op(), *coefficients.design, Method::lossless),
-                                                     coefficients.design);
+    return detail::verified_bank(detail::adopt(bank_->op(), *coefficients.design, Method::lossless),
+                                 coefficients.design, progress_);
   }
 
   std::shared_ptr<const detail::JointBank> bank_;
   ProgressCallback progress_;
 };
 
+/// The scalar type is the operator's.
 template <SparseOperator Sparse>
 LosslessMcsfb(const Sparse&, const LosslessOptions& = {}) -> LosslessMcsfb<typename Sparse::Scalar, Sparse>;
+/// The scalar type is the operator's.
 template <SparseOperator Sparse, std::same_as<Design> Stored>
 LosslessMcsfb(const Sparse&, const Stored&, ProgressCallback = {}) -> LosslessMcsfb<typename Sparse::Scalar, Sparse>;
 

@@ -27,9 +27,15 @@ inline const LosslessOptions& checked(const LosslessOptions& options) {
 /// atoms, which lifts the whole low end of the singular values, and late ones hunt the last few.
 template <class Real>
 DesignCheck improve_until_lossless(Dictionary& dictionary, BasisSearch& search, const LosslessOptions& options) {
-  constexpr int critical_rounds = 14;
+  constexpr double first_iterations = 8;
+  constexpr double growth = 1.3;               // An exchange lifts the smallest singular values by about this factor.
+  constexpr int critical_rounds = 14;          // Until the limit is about 250, where a synthesis would take thousands.
+  constexpr double atoms_per_direction = 1.5;  // A direction that is partly recovered counts less than 1.
+  constexpr Index exchange_ratio = 8;  // A round exchanges at most N / 8 atoms, or it would undo the earlier ones.
   constexpr int all_rounds = 2 * critical_rounds;
-  const auto iterations_in = [&](int round) { return 8 * std::pow(1.3, std::min(round, critical_rounds - 1)); };
+  const auto iterations_in = [&](int round) {
+    return first_iterations * std::pow(growth, std::min(round, critical_rounds - 1));
+  };
   const Index size = dictionary.op.vertices();
   const auto cap = static_cast<Index>(options.max_surplus * static_cast<double>(size));
   const Random random = Random(options.seed).fork(-2);
@@ -51,12 +57,15 @@ DesignCheck improve_until_lossless(Dictionary& dictionary, BasisSearch& search, 
       if (const DesignCheck outcome = check(round); outcome.passed) return outcome;
       weak = search.count_weak_directions(iterations, 2);  // Stops while the probes still hold the weakest few.
     }
-    const Index wanted = 1 + std::min(static_cast<Index>(std::ceil(2.5 * weak)), size / 8);
+    const Index wanted = 1 + std::min(static_cast<Index>(std::ceil(atoms_per_direction * weak)), size / exchange_ratio);
     const Index to_keep = critical ? 0 : std::min(cap - surplus, std::max(wanted, surplus));
     const Index count = std::max(wanted, to_keep);
     const Index added = search.add(count, static_cast<double>(count));
     surplus += std::min(to_keep, added);
-    if (added > to_keep) search.remove(added - to_keep, iterations);
+    if (added > to_keep) {
+      search.count_redundant_atoms(iterations);
+      search.remove(added - to_keep);
+    }
   }
   return check(all_rounds);
 }
@@ -69,8 +78,9 @@ std::shared_ptr<const Design> design_lossless(const Operator& op, const Lossless
   Dictionary dictionary(op, polynomials_of(op, design), options.seed);
   BasisSearch search(dictionary, options.seed, options.progress);
   search.grow();
-  design.check = improve_until_lossless<Real>(dictionary, search, options);
+  const DesignCheck check = improve_until_lossless<Real>(dictionary, search, options);
   design.sets = dictionary.sorted_sets();
+  record_check(design, check);
   require(design.check.passed || options.allow_lossy, "no lossless design was found: with ", design.atoms(),
           " atoms on ", design.vertices, " vertices, a random signal came back with an NMSE of ", design.check.nmse,
           " after ", design.check.iterations, " iterations. Lower the order, or raise max_surplus or max_iterations");

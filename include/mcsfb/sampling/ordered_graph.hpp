@@ -1,4 +1,4 @@
-// The vertices in the kernel's order, called sites, and breadth-first balls around them.
+// The graph with its vertices renumbered in the kernel's order, as nodes, and breadth-first balls around them.
 #pragma once
 
 #include <algorithm>
@@ -12,39 +12,39 @@
 
 namespace mcsfb::detail {
 
-class Sites {
+class OrderedGraph {
  public:
   /// `op` is not matrix-free.
-  explicit Sites(const Operator& op) : parts_(op.parts()), last_seen_(op.vertices()) {
+  explicit OrderedGraph(const Operator& op) : parts_(op.parts()), last_seen_(op.vertices()) {
     const Layout& layout = op.layout();
-    std::vector<Row> site_of(op.vertices());
+    std::vector<Row> node_of(op.vertices());
     for (const Row source : layout.source) {
       if (source % parts_ != 0) continue;
-      site_of[source / parts_] = static_cast<Row>(vertices_.size());
+      node_of[source / parts_] = static_cast<Row>(vertices_.size());
       vertices_.push_back(source / parts_);
       for (Row part = 0; part < parts_; ++part) rows_.push_back(layout.position[source + part]);
     }
     const auto for_each_edge = [&](const auto& visit) {
       layout.off_diagonal.for_each_entry([&](Row row, Row column) {
         if (layout.source[row] % parts_ == 0) {
-          visit(site_of[layout.source[row] / parts_], site_of[layout.source[column] / parts_]);
+          visit(node_of[layout.source[row] / parts_], node_of[layout.source[column] / parts_]);
         }
       });
     };
-    graph_.starts.assign(vertices_.size() + 1, 0);
-    for_each_edge([&](Row site, Row /*neighbour*/) { ++graph_.starts[site]; });
-    std::partial_sum(graph_.starts.begin(), graph_.starts.end(), graph_.starts.begin());
-    graph_.columns.resize(graph_.starts.back());
-    for_each_edge([&](Row site, Row neighbour) { graph_.columns[--graph_.starts[site]] = neighbour; });
+    pattern_.starts.assign(vertices_.size() + 1, 0);
+    for_each_edge([&](Row node, Row /*neighbour*/) { ++pattern_.starts[node]; });
+    std::partial_sum(pattern_.starts.begin(), pattern_.starts.end(), pattern_.starts.begin());
+    pattern_.columns.resize(pattern_.starts.back());
+    for_each_edge([&](Row node, Row neighbour) { pattern_.columns[--pattern_.starts[node]] = neighbour; });
   }
 
   [[nodiscard]] Index size() const { return std::ssize(vertices_); }
   [[nodiscard]] int parts() const { return static_cast<int>(parts_); }
-  [[nodiscard]] Index vertex(Index site) const { return vertices_[site]; }
-  [[nodiscard]] Index row(Index site, int part) const { return rows_[site * parts_ + part]; }
+  [[nodiscard]] Index vertex(Index node) const { return vertices_[node]; }
+  [[nodiscard]] Index row(Index node, int part) const { return rows_[node * parts_ + part]; }
 
-  /// About the `wanted` sites nearest to `centre`, the centre first. The search ends with a site's last neighbour,
-  /// unless that site is a hub. The result lasts until the next call.
+  /// About the `wanted` nodes nearest to `centre`, the centre first. The search ends with a node's last neighbour,
+  /// unless that node is a hub. The result lasts until the next call.
   std::span<const Row> ball(Index centre, double wanted) {
     if (++search_ == 0) {
       std::ranges::fill(last_seen_, 0);
@@ -60,10 +60,10 @@ class Sites {
     found[0] = static_cast<Row>(centre);
     last_seen[centre] = search;
     for (std::size_t next = 0; next < count && count < size; ++next) {
-      const std::span<const Row> neighbours = graph_.neighbours(found[next]);
-      for (const Row site : neighbours.first(std::min(neighbours.size(), size + 32))) {
-        found[count] = site;
-        count += std::exchange(last_seen[site], search) != search ? 1 : 0;
+      const std::span<const Row> neighbours = pattern_.neighbours(found[next]);
+      for (const Row node : neighbours.first(std::min(neighbours.size(), size + 32))) {
+        found[count] = node;
+        count += std::exchange(last_seen[node], search) != search ? 1 : 0;
       }
     }
     return {found, count};
@@ -73,7 +73,7 @@ class Sites {
   Row parts_;
   std::vector<Row> vertices_;
   std::vector<Row> rows_;
-  Pattern graph_;
+  Pattern pattern_;
   std::vector<Row> ball_;
   std::vector<Row> last_seen_;
   Row search_ = 0;
