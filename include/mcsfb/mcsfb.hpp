@@ -7,6 +7,7 @@
 #include "mcsfb/graph/generators.hpp"
 #include "mcsfb/graph/laplacian.hpp"
 #include "mcsfb/graph/mesh.hpp"
+#include "mcsfb/graph/summary.hpp"
 #ifdef MCSFB_USE_NANOFLANN
 #include "mcsfb/graph/point_cloud.hpp"
 #endif

@@ -89,14 +89,14 @@ TEST_CASE("a broken or ambiguous edge list is refused with its line", "[io]") {
        {"0 1\n1 2O\n2 3\n", "line 2: a vertex must be a whole number between 0 and 1000000000, but is '2O'; if these"},
        {"0 1\n-1 2\n", "but is '-1'"},
        {"0 1\n1 2.5\n", "but is '2.5'"},
-       {"0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n", "has 4 and no header"},
-       {",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\n", "a full matrix with named rows"},
+       {"0 1 5 7\n1 2 6 7\n2 3 5 8\n3 0 5 9\n", "has 4 and no header"},
+       {",a,b,c,d\na,0,1,1,0\nb,1,0,1,1\n", "a full matrix with named rows"},
        {"a,b,cost,km\n0,1,2,3\n", "the weight may be column 'cost' or 'km'"},
        {"one,two\na,b\nb,c\n", "line 1: this row may be a header or an edge"},
        {"4 4\n0 1\n1 2\n2 3\n3 0\n", "line 1: this row may be an edge, or the numbers of vertices and edges"},
        {"a,#b\n#b,c\n", "line 1: a name starts as the file's comments do"},
-       {"graph G {\na -- b\n}\n", "neither Matrix Market nor an edge list"},
-       {"<?xml version=\"1.0\"?>\n", "neither Matrix Market nor an edge list"}});
+       {"graph G {\na -- b\n}\n", "in no format that can be read"},
+       {"<?xml version=\"1.0\"?>\n", "in no format that can be read"}});
   std::string late_weight;
   for (int i = 0; i < 150; ++i) late_weight += "0,1,\n";
   CHECK_ERROR(graph_file(late_weight + "1,2,5\n"), "line 151: column 3 was empty until here");

@@ -39,7 +39,9 @@ TEST_CASE("a legacy code page is Windows-1252 unless it is named", "[io]") {
   CHECK_ERROR(graph_file(cyrillic), "is in an unknown code page; set encoding");
 #ifdef __linux__
   CHECK(graph_file(cyrillic, {.text = {.encoding = "cp1251"}}).vertices().label(2) == "\u041E\u043C\u0441\u043A");
-  CHECK(graph_file("a,\u00EB\n", {.text = {.encoding = "cp1251"}}).vertices().label(1) == "\u00EB");
+  // These two bytes could be UTF-8, but only a byte-order mark overrules the caller.
+  CHECK(graph_file("a,\xD0\xB8\n", {.text = {.encoding = "cp1251"}}).vertices().label(1) == "\u0420\u0451");
+  CHECK(graph_file("\uFEFFa,\u00EB\n", {.text = {.encoding = "cp1251"}}).vertices().label(1) == "\u00EB");
   CHECK_ERROR(graph_file(cyrillic, {.text = {.encoding = "ascii"}}), "line 2: this is not valid ascii");
   CHECK_ERROR(graph_file(cyrillic, {.text = {.encoding = "runes"}}), "unknown encoding 'runes'");
 #endif
@@ -89,7 +91,7 @@ TEST_CASE("damaged text, and files that are not text, are refused by name", "[io
        {"PK\x03\x04[Content_Types].xml", "save the sheet as CSV"},
        {"PK\x03\x04indices.npy", "compressed NumPy archive"},
        {"MATLAB 5.0 MAT-file", "this is a MAT-file"},
-       {"\x93NUMPY", "this is a NumPy array"},
+       {"\x93NUMPY", "the NumPy file is cut short"},
        {"\x89MCSFB\r\n", "this is a coefficient or design file"}});
   const Scratch scratch;
   CHECK_ERROR(read_graph(scratch / "absent"), "absent: cannot open the file");

@@ -11,7 +11,7 @@ namespace mcsfb {
 /// Some vertices of a larger graph or raster, with the edges between them.
 template <class Sparse = Eigen::SparseMatrix<double>>
 struct Subgraph {
-  Sparse adjacency{};
+  Sparse adjacency{};             ///< Between these vertices, in their new numbers.
   std::vector<Index> vertices{};  ///< What each vertex was called in the whole, in increasing order.
 };
 

@@ -18,18 +18,23 @@ struct Link {
   double distance = 0;
 };
 
-/// (W + Wᵀ)/2, where W has the weight of each link. Without `sigma`, σ is the mean length of the links. A weight too
-/// small for `Scalar` becomes its least normal number, so that a far outlier keeps its edges.
+/// `factor` exp(-d²/σ²). A weight too small for `Scalar` becomes its least normal number, so that a far outlier keeps
+/// its edges.
+template <class Scalar>
+double gaussian_weight(double distance, double sigma, double factor = 1) {
+  const double ratio = distance == 0 ? 0 : distance / sigma;
+  return std::max(factor * std::exp(-ratio * ratio), static_cast<double>(std::numeric_limits<RealOf<Scalar>>::min()));
+}
+
+/// (W + Wᵀ)/2, where W has the weight of each link. Without `sigma`, σ is the mean length of the links.
 template <class Scalar>
 Eigen::SparseMatrix<Scalar> gaussian_adjacency(Index points, const std::vector<Link>& links,
                                                std::optional<double> sigma = {}) {
   double mean = 0;
   for (const Link& link : links) mean += link.distance / static_cast<double>(links.size());
-  constexpr auto least = static_cast<double>(std::numeric_limits<RealOf<Scalar>>::min());
   Edges edges(points, static_cast<double>(links.size()));
   for (const Link& link : links) {
-    const double ratio = link.distance == 0 ? 0 : link.distance / sigma.value_or(mean);
-    edges.add(link.from, link.to, std::max(std::exp(-ratio * ratio) / 2, least));
+    edges.add(link.from, link.to, gaussian_weight<Scalar>(link.distance, sigma.value_or(mean), 0.5));
   }
   return edges.summed().template cast<Scalar>();
 }

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "mcsfb/graph/gaussian_weights.hpp"
+#include "mcsfb/graph/sphere.hpp"
 
 namespace mcsfb {
 
@@ -19,6 +20,9 @@ struct PointCloudOptions {
   /// σ, in the units of the points. An edge of length d weighs exp(-d²/σ²), so infinity gives equal weights. By default
   /// σ is the mean distance from a point to its neighbours and itself.
   std::optional<double> sigma{};
+  /// The points are longitudes and latitudes in degrees. Distances then follow great circles on the Earth, and they, σ
+  /// and the radius are in kilometres.
+  bool geographic = false;
 };
 
 namespace detail {
@@ -103,11 +107,15 @@ Eigen::SparseMatrix<Scalar> proximity_graph(const Signals<double>& points, Index
                                             const PointCloudOptions& options) {
   const double sigma = options.sigma.value_or(1);
   require(!is_nan(sigma) && sigma > 0, "sigma must be positive, but is ", sigma);
-  const PointTree tree(points);
+  const PointTree tree = options.geographic ? PointTree(on_unit_sphere(points)) : PointTree(points);
+  const double reach = options.geographic ? chord_of_arc(radius) : radius;
   std::vector<Link> links;
   for (int point = 0; point < points.rows(); ++point) {
-    tree.link(point, count, radius, links);
+    tree.link(point, count, reach, links);
     require(std::ssize(links) <= Edges::most, "the graph would have more than ", Edges::most, " edges");
+  }
+  if (options.geographic) {
+    for (Link& link : links) link.distance = arc_of_chord(link.distance);
   }
   return gaussian_adjacency<Scalar>(points.rows(), links, options.sigma);
 }

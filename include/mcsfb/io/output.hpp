@@ -4,6 +4,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -12,10 +13,11 @@
 
 #if __has_include(<unistd.h>)
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #endif
 
-#include "mcsfb/io/text/source.hpp"
+#include "mcsfb/io/text/decimal.hpp"
 
 namespace mcsfb {
 namespace detail {
@@ -57,6 +59,7 @@ class Draft {
   void commit(std::string_view bytes) {
     if (!put_bytes(file_.get(), bytes)) fail_to_write(target_, last_system_error());
 #ifdef _POSIX_VERSION
+    keep_owner();
     if (fsync(fileno(file_.get())) != 0 && errno != EINVAL) fail_to_write(target_, last_system_error());
 #endif
 #ifdef O_TMPFILE
@@ -77,6 +80,16 @@ class Draft {
   }
 
  private:
+#ifdef _POSIX_VERSION
+  /// Only root may give a file away, but anyone may give it to a group of their own.
+  bool keep_owner() {
+    struct stat earlier {};
+    const int descriptor = fileno(file_.get());
+    return stat(target_.c_str(), &earlier) == 0 && (fchown(descriptor, earlier.st_uid, earlier.st_gid) == 0 ||
+                                                    fchown(descriptor, static_cast<uid_t>(-1), earlier.st_gid) == 0);
+  }
+#endif
+
   template <class Create>
   void take_free_name(const Create& create) {
     for (int attempt = 0; name_.empty(); ++attempt) {
@@ -94,23 +107,85 @@ class Draft {
   FileHandle file_;
 };
 
-/// Standard output, a pipe or a device, which is written to and never replaced.
+/// Whether the path is an entry of /dev/fd or /proc/PID/fd, by whatever name that folder is reached.
+inline bool is_descriptor_entry(const std::filesystem::path& path) {
+  std::error_code error;
+  const std::filesystem::path folder = std::filesystem::canonical(path.parent_path(), error);
+  return folder == "/dev/fd" || (folder.filename() == "fd" && folder.string().starts_with("/proc/"));
+}
+
+/// Follows symbolic links, but not from a descriptor to its file.
+inline std::filesystem::path follow_links(const std::filesystem::path& path) {
+  namespace fs = std::filesystem;
+  constexpr int most_links = 40;  // As in Linux.
+  require(!path.empty(), "the name of the output file is empty");
+  std::error_code error;
+  fs::path target = fs::absolute(path, error);
+  for (int links = 0; fs::is_symlink(target, error) && !is_descriptor_entry(target); ++links) {
+    if (links == most_links) fail_to_write(path, "its symbolic links form a loop");
+    target = target.parent_path() / fs::read_symlink(target, error);
+  }
+  return target;
+}
+
+/// The open descriptor of this process that the path names, or the standard stream that goes to the same file.
+inline std::optional<int> descriptor_of(const std::filesystem::path& path) {
+  if (path == "-") return 1;
+#ifdef _POSIX_VERSION
+  struct stat file {};
+  if (stat(path.c_str(), &file) != 0) return std::nullopt;
+  const auto leads_there = [&](int descriptor) {
+    struct stat opened {};
+    return fstat(descriptor, &opened) == 0 && opened.st_dev == file.st_dev && opened.st_ino == file.st_ino;
+  };
+  const std::filesystem::path target = follow_links(path);
+  int named = -1;
+  if (!is_descriptor_entry(target) || !parse_plain(target.filename().string(), named) || !leads_there(named))
+    named = -1;
+  if (named == STDOUT_FILENO) return named;
+  // Two writers to /dev/null do not get in each other's way, nor do two descriptors of a terminal.
+  for (const int standard : {STDOUT_FILENO, STDERR_FILENO}) {
+    if (leads_there(standard) && (!S_ISCHR(file.st_mode) || (named < 0 && isatty(standard) != 0))) return standard;
+  }
+  if (named >= 0) return named;
+#endif
+  return std::nullopt;
+}
+
+/// A descriptor, a pipe or a device, which is written to and never replaced.
 inline bool is_stream(const std::filesystem::path& path) {
   std::error_code ignored;
-  return path == "-" || path == "/dev/stdout" || path == "/dev/stderr" || path.parent_path() == "/dev/fd" ||
+  return descriptor_of(path) || is_descriptor_entry(follow_links(path)) ||
          std::filesystem::is_other(std::filesystem::status(path, ignored));
+}
+
+/// A copy of a descriptor shares its offset, whereas opening its file again would let two writers overwrite each other.
+inline FileHandle open_stream(const std::filesystem::path& path, [[maybe_unused]] std::optional<int> descriptor) {
+#ifdef _POSIX_VERSION
+  if (descriptor) {
+    const int copy = dup(*descriptor);
+    FileHandle file(copy < 0 ? nullptr : fdopen(copy, "wb"));
+    if (!file && copy >= 0) close(copy);
+    return file;
+  }
+#endif
+  return FileHandle(std::fopen(path.string().c_str(), "ab"));
+}
+
+inline void require_open_for_writing(const std::filesystem::path& path) {
+#ifdef _POSIX_VERSION
+  const std::optional<int> descriptor = descriptor_of(path);
+  if (descriptor ? (fcntl(*descriptor, F_GETFL) & O_ACCMODE) == O_RDONLY : access(path.c_str(), W_OK) != 0) {
+    fail_to_write(path, "it is not open for writing");
+  }
+#endif
 }
 
 /// The file that `path` leads to through any symbolic links, once it is known that it may be replaced.
 inline std::filesystem::path writable_target(const std::filesystem::path& path) {
   namespace fs = std::filesystem;
-  require(!path.empty(), "the name of the output file is empty");
   std::error_code error;
-  fs::path target = fs::absolute(path, error);
-  for (int links = 0; fs::is_symlink(target, error); ++links) {
-    if (links == 40) fail_to_write(path, "its symbolic links form a loop");
-    target = target.parent_path() / fs::read_symlink(target, error);
-  }
+  fs::path target = follow_links(path);
   if (fs::is_directory(target, error)) fail_to_write(path, "it is a directory");
   if (!fs::is_directory(target.parent_path(), error)) fail_to_write(path, "its directory does not exist");
 #ifdef _POSIX_VERSION
@@ -123,22 +198,34 @@ inline std::filesystem::path writable_target(const std::filesystem::path& path) 
 
 }  // namespace detail
 
-/// Refuses an output that cannot be written, or that is one of the inputs under any name. Call it before the work.
+/// Whether writing to `path` writes to standard output: it is `-`, a name such as /dev/fd/1, a link to one, or the very
+/// file, pipe or terminal that standard output goes to. A program should then print nothing else there.
+inline bool is_standard_output(const std::filesystem::path& path) {
+  return detail::descriptor_of(path) == 1;
+}
+
+/// Throws `Error` for an output that cannot be written, or that is one of the `inputs` under any name. Call it before
+/// the work.
 inline void check_output(const std::filesystem::path& output, const std::vector<std::filesystem::path>& inputs = {}) {
-  if (detail::is_stream(output)) return;
+  std::error_code absent;
   for (const std::filesystem::path& input : inputs) {
-    std::error_code absent;
+    if (output == "-" || !std::filesystem::is_regular_file(output, absent)) break;
     detail::require(!std::filesystem::equivalent(output, input == "-" ? "/dev/stdin" : input, absent), output.string(),
                     ": the output would replace the input ", input.string(), "; choose another name");
   }
+  if (detail::is_stream(output)) return detail::require_open_for_writing(output);
   detail::writable_target(output);
 }
 
-/// If the write fails or the process is stopped, an earlier file stays as it was. `-` is standard output.
+/// Writes `bytes` as the whole of a file, which keeps its permissions and, where that is allowed, its owner and group.
+/// If the write fails, which throws `Error`, or the process is stopped, an earlier file stays as it was. `-` is
+/// standard output. Descriptors, pipes and devices are written to directly.
 inline void write_file(const std::filesystem::path& path, std::string_view bytes) {
   if (!detail::is_stream(path)) return detail::Draft(detail::writable_target(path)).commit(bytes);
-  const detail::FileHandle opened(path == "-" ? nullptr : std::fopen(path.string().c_str(), "ab"));
-  if (!detail::put_bytes(path == "-" ? stdout : opened.get(), bytes)) {
+  detail::require_open_for_writing(path);
+  const std::optional<int> descriptor = detail::descriptor_of(path);
+  const detail::FileHandle opened = descriptor == 1 ? nullptr : detail::open_stream(path, descriptor);
+  if (!detail::put_bytes(descriptor == 1 ? stdout : opened.get(), bytes)) {
     detail::fail_to_write(path, detail::last_system_error());
   }
 }

@@ -8,8 +8,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "mcsfb/io/graph/edge_columns.hpp"
-#include "mcsfb/io/graph/entries.hpp"
+#include "mcsfb/io/graph/edge_doubts.hpp"
+#include "mcsfb/io/text/similar_names.hpp"
 
 namespace mcsfb::detail {
 
@@ -31,13 +31,16 @@ class EdgeListReader {
   EdgeListReader(Source& source, const GraphFileOptions& options)
       : source_(&source),
         options_(&options),
-        table_(source, options.text, is_edge_header),
-        columns_(find_edge_columns(source, table_, options.weight_column)),
+        table_(source, options.text, edge_header_test(options.end_columns)),
+        columns_(find_edge_columns(source, table_, options)),
         named_(options.numbering == Numbering::names ||
                (options.numbering == Numbering::automatic && (table_.kind(columns_.ends[0]) == ColumnKind::words ||
                                                               table_.kind(columns_.ends[1]) == ColumnKind::words))) {}
 
   Entries read() && {
+    entries_.has_values = columns_.weight.has_value();
+    for (const std::size_t end : columns_.ends) entries_.columns.push_back(table_.column_label(end));
+    if (columns_.weight) entries_.columns.push_back(table_.column_label(*columns_.weight));
     NumberReader numbers(*source_, options_->text.decimal_comma, table_.separator() == ';');
     entries_.reserve(std::min(line_after(source_->bytes), limits::file_entries));
     while (table_.next()) {
@@ -53,10 +56,12 @@ class EdgeListReader {
       }
     }
     numbers.finish();
+    raise_doubts();
     if (named_) {
       refuse_doubtful_rows();
+      if (options_->bipartite) separate_named_sides();
       sort_names();
-      note_similar_names();
+      note_similar_names(*source_, entries_.vertices.names);
     } else {
       refuse_size_line();
       settle_numbering();
@@ -121,14 +126,16 @@ class EdgeListReader {
       source_->fail("the vertices may be numbered from 0 or from 1; set numbering (--numbering 0 or --numbering 1)");
     }
     const int first = options_->numbering == Numbering::from_one || (automatic && smallest_ > 0) ? 1 : 0;
+    if (options_->bipartite) separate_numbered_sides(first);
     const Index most = stated > 0 ? stated : most_vertices(std::ssize(entries_.places));
     if (largest_ - first >= most) {
       source_->fail_at(largest_line_, "vertex ", largest_, " is too large: the limit here is ", most, " vertices",
                        use_names);
     }
-    if (automatic && smallest_ > 1) source_->note("there is no vertex 0 or 1; the numbers were counted from 1");
     entries_.vertices = {.count = std::max(stated, largest_ - first + 1), .first = first};
     for (Entries::Place& place : entries_.places) place = {place.row - first, place.column - first, place.line};
+    if (!automatic || (stated == 0 && doubt_sparse_numbers(*source_, entries_))) return;
+    if (smallest_ > 1) source_->note("there is no vertex 0 or 1; the numbers were counted from 1");
   }
 
   /// Where all cells are words, a header looks like an edge, and an edge may look like a comment.
@@ -146,14 +153,32 @@ class EdgeListReader {
                      use_header);
   }
 
-  void note_similar_names() {
-    std::unordered_map<std::string, std::string_view> spellings;
-    for (const std::string& name : entries_.vertices.names) {
-      std::string word = keyword(name);
-      if (word.ends_with('.')) word.pop_back();
-      const auto [other, is_new] = spellings.try_emplace(word, name);
-      if (!is_new) return source_->note(excerpt(other->second), " and ", excerpt(name), " were read as two vertices");
+  /// A name in both columns is two vertices.
+  void separate_named_sides() {
+    std::vector<bool> on_first_side(entries_.vertices.names.size());
+    for (const Entries::Place& place : entries_.places) on_first_side[place.row] = true;
+    for (Entries::Place& place : entries_.places) {
+      if (!on_first_side[place.column]) continue;
+      place.column = static_cast<int>(read_vertex(entries_.vertices.names[place.column] + " (2)"));
     }
+  }
+
+  /// The numbers of the second column go on from the largest of the first.
+  void separate_numbered_sides(int first) {
+    int offset = 0;
+    for (const Entries::Place& place : entries_.places) offset = std::max(offset, place.row + 1 - first);
+    for (Entries::Place& place : entries_.places) {
+      place.column += offset;
+      largest_ = std::max<Index>(largest_, place.column);
+    }
+  }
+
+  void raise_doubts() {
+    if (!options_->bipartite) doubt_two_sides(*source_);
+    doubt_edge_numbers(*source_, table_, columns_, entries_);
+    if (!columns_.weight || options_->distances || options_->is_operator) return;
+    doubt_lengths(*source_, table_, *columns_.weight);
+    if (options_->weight_column.empty()) doubt_time_stamps(*source_, table_, *columns_.weight, entries_.values);
   }
 
   /// So that the matrix does not depend on the order of the rows.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <complex>
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "mcsfb/io/options.hpp"
@@ -23,11 +24,13 @@ struct Entries {
   struct Place {
     int row = 0;
     int column = 0;
-    std::uint32_t line = 0;  ///< For messages only.
+    std::uint32_t line = 0;  ///< For messages only, and 0 in a binary file.
   };
 
   VertexLabels vertices{};
   Mirrors mirrors = Mirrors::listed;
+  bool has_values = true;              ///< Or else the file lists only the edges, and the values are 1.
+  std::vector<std::string> columns{};  ///< Of an edge list: those that were used.
   std::vector<Place> places{};
   Values values{};
 

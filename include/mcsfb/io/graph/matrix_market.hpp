@@ -25,7 +25,10 @@ class MarketReader {
   [[nodiscard]] const MarketHeader& header() const { return header_; }
   [[nodiscard]] Index line() const { return rows_.line(); }
 
-  void allow_missing() { allow_missing_ = true; }
+  void allow_non_finite(const SignalFileOptions& options) {
+    allow_missing_ = allows_missing(options);
+    numbers_.allow_infinite(options.allow_infinite);
+  }
 
   /// Calls `visit(row, column, value)` for each entry, counted from 0.
   template <class Visit>
@@ -62,11 +65,7 @@ class MarketReader {
   }
 
   [[nodiscard]] Index read_whole(std::string_view cell, std::string_view what, Index least, Index most) const {
-    const Index value = parse_count(cell);
-    if (value < least || value > most) {
-      fail(what, " must be a whole number between ", least, " and ", most, ", but is ", excerpt(cell));
-    }
-    return value;
+    return detail::read_whole(*source_, line(), cell, what, least, most);
   }
 
   double read_real(std::string_view cell) {
@@ -133,7 +132,8 @@ class MarketReader {
   bool allow_missing_ = false;
 };
 
-inline Entries read_market_entries(const Source& source, MarketReader reader) {
+inline Entries read_market_entries(const Source& source, const TextOptions& options) {
+  MarketReader reader(source, find_banner(source), options);
   const MarketHeader& header = reader.header();
   if (header.rows != header.columns) {
     source.fail_at(reader.line(), "the matrix is not square: it has ", header.rows, " rows and ", header.columns,
@@ -144,7 +144,8 @@ inline Entries read_market_entries(const Source& source, MarketReader reader) {
                    most_vertices(header.entries));
   }
   Entries entries{.vertices = {.count = header.rows, .first = 1},
-                  .mirrors = header.symmetry == "general" ? Mirrors::listed : Mirrors::implied};
+                  .mirrors = header.symmetry == "general" ? Mirrors::listed : Mirrors::implied,
+                  .has_values = header.value_cells > 0};
   if (!header.is_array) entries.reserve(header.entries);
   reader.for_each_entry([&](Index row, Index column, std::complex<double> value) {
     if (value.imag() != 0 && header.symmetry == "symmetric") {
@@ -155,8 +156,9 @@ inline Entries read_market_entries(const Source& source, MarketReader reader) {
   return entries;
 }
 
-inline DenseArray read_market_array(const Source& source, MarketReader reader, bool allow_missing) {
-  if (allow_missing) reader.allow_missing();
+inline DenseArray read_market_array(const Source& source, const SignalFileOptions& options) {
+  MarketReader reader(source, find_banner(source), options.text);
+  reader.allow_non_finite(options);
   const MarketHeader& header = reader.header();
   if (!header.is_array) {
     source.fail_at(header.line,

@@ -22,6 +22,13 @@ struct LowerTriangle {
   Values values{};
 };
 
+inline bool has_loop(const LowerTriangle& lower) {
+  for (int j = 0; j + 1 < std::ssize(lower.starts); ++j) {
+    if (lower.starts[j] < lower.starts[j + 1] && lower.rows[lower.starts[j]] == j) return true;
+  }
+  return false;
+}
+
 /// Names an entry in a message.
 inline std::string describe_entry(const Entries& entries, std::size_t entry) {
   const auto label = [&](int vertex) {
@@ -111,7 +118,7 @@ class EntryPairing {
         merged = {next->entry, value};
       } else if (options_->sum_duplicates || value == 0.0) {
         merged.value += value;
-        if (!std::isfinite(std::abs(merged.value))) {
+        if (!is_finite(std::abs(merged.value))) {
           source_->fail_at(line(next->entry), "the sum of the repeats overflows");
         }
       } else if (value == merged.value && !options_->is_operator) {
@@ -179,9 +186,8 @@ class EntryPairing {
   }
 
   [[noreturn]] void refuse_directed(int entry, int mirror) const {
-    const std::string other = mirror < 0
-                                  ? "the reverse is not listed"
-                                  : concatenate("on line ", line(mirror), " ", describe_entry(*entries_, mirror));
+    std::string other = mirror < 0 ? "the reverse is not listed" : describe_entry(*entries_, mirror);
+    if (mirror >= 0 && line(mirror) > 0) other = concatenate("on line ", line(mirror), " ", other);
     source_->fail_at(
         line(entry), options_->is_operator ? "the matrix is not Hermitian: " : "the graph is directed, not symmetric: ",
         describe_entry(*entries_, entry), ", but ", other,

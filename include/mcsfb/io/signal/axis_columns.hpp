@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <initializer_list>
 #include <string_view>
 #include <vector>
 
@@ -11,21 +10,45 @@
 
 namespace mcsfb::detail {
 
+inline bool is_longitude(std::string_view name) {
+  return is_one_of(keyword(name), {"lon", "long", "lng", "longitude"});
+}
+
+inline bool is_latitude(std::string_view name) {
+  return is_one_of(keyword(name), {"lat", "latitude"});
+}
+
+/// Whether the cells of a column are whole numbers that all differ.
+inline bool holds_identifiers(const Grid& grid, std::size_t column) {
+  std::vector<Index> numbers(grid.rows());
+  for (Index row = 0; row < grid.rows(); ++row) numbers[row] = parse_count(grid.cell(row, column));
+  std::sort(numbers.begin(), numbers.end());
+  return numbers[0] >= 0 && std::adjacent_find(numbers.begin(), numbers.end()) == numbers.end();
+}
+
 /// Those of `columns` that a header calls x, y and z, or else longitude and latitude, in that order. None, unless there
-/// are at least two.
-inline std::vector<std::size_t> named_axes(const Table& table, const std::vector<std::size_t>& columns) {
+/// are at least two. `geographic` tries longitude and latitude first.
+inline std::vector<std::size_t> named_axes(const Table& table, const std::vector<std::size_t>& columns,
+                                           bool geographic = false) {
   std::vector<std::size_t> axes;
-  const auto take = [&](std::initializer_list<std::string_view> names) {
+  const auto take = [&](const auto& is_axis) {
     for (const std::size_t column : columns) {
-      if (table.is_headed(column, names)) axes.push_back(column);
+      const auto names_it = [&](const Cells& header) { return is_axis(header[column]); };
+      if (std::ranges::any_of(table.headers(), names_it)) axes.push_back(column);
     }
   };
-  for (const std::string_view name : {"x", "y", "z"}) take({name});
-  if (axes.size() >= 2) return axes;
-  axes.clear();
-  take({"lon", "long", "lng", "longitude"});
-  take({"lat", "latitude"});
-  if (axes.size() < 2) axes.clear();
+  for (const bool on_sphere : {geographic, !geographic}) {
+    if (on_sphere) {
+      take(is_longitude);
+      take(is_latitude);
+    } else {
+      for (const std::string_view axis : {"x", "y", "z"}) {
+        take([&](std::string_view name) { return keyword(name) == axis; });
+      }
+    }
+    if (axes.size() >= 2) break;
+    axes.clear();
+  }
   return axes;
 }
 
@@ -35,11 +58,7 @@ inline bool first_identifies_points(const Source& source, const Grid& grid, cons
   const Table& table = grid.table();
   const std::vector<VertexKey> keys = grid.keys(columns[0]);
   if (const auto axes = named_axes(table, columns); !axes.empty()) {
-    if (std::ranges::count(axes, columns[0]) > 0) return false;
-    std::vector<Index> numbers(keys.size());
-    std::ranges::transform(keys, numbers.begin(), parse_count, &VertexKey::cell);
-    std::ranges::sort(numbers);
-    return numbers[0] >= 0 && std::ranges::adjacent_find(numbers) == numbers.end();
+    return std::ranges::count(axes, columns[0]) == 0 && holds_identifiers(grid, columns[0]);
   }
   if (table.is_headed(columns[0], {"x", "signal1"}) || !look_like_vertices(keys, labels)) return false;
   if (!table.headers().empty() || columns.size() > 3) return true;
@@ -52,12 +71,12 @@ inline bool first_identifies_points(const Source& source, const Grid& grid, cons
 }
 
 /// Beside named axes, other columns are measurements. Without such names, all columns are axes.
-inline void keep_axes(Source& source, const Table& table, std::vector<std::size_t>& columns) {
-  const std::vector<std::size_t> axes = named_axes(table, columns);
+inline void keep_axes(Source& source, const Table& table, std::vector<std::size_t>& columns, bool geographic) {
+  const std::vector<std::size_t> axes = named_axes(table, columns, geographic);
   if (axes.empty()) {
     if (table.headers().empty() || columns.size() <= 2) return;
     return source.note("no columns are named x and y, so all ", columns.size(), " from ", table.column_name(columns[0]),
-                       " to ", table.column_name(columns.back()), " were taken for axes");
+                       " to ", table.column_name(columns.back()), " were taken for axes; to choose, set axes (--axes)");
   }
   for (const std::size_t column : columns) {
     if (std::ranges::count(axes, column) == 0)

@@ -18,11 +18,13 @@
 
 namespace mcsfb::detail {
 
-/// As in `<f8`.
-struct NpyType {
+/// A type of number, as in NumPy's `<f8`.
+struct BinaryType {
   bool big_endian = false;
   char kind = 'f';
   std::size_t size = 8;
+
+  [[nodiscard]] bool is_float() const { return (kind == 'f' && size == 4) || (kind == 'c' && size == 8); }
 };
 
 /// The header's dictionary from the value of `key` on.
@@ -32,11 +34,11 @@ inline std::string_view npy_field(const Source& source, std::string_view header,
   return trim(header.substr(colon + 1));
 }
 
-inline NpyType read_npy_type(const Source& source, std::string_view header) {
+inline BinaryType read_npy_type(const Source& source, std::string_view header) {
   std::string_view name = npy_field(source, header, "descr");
   if (!name.starts_with('\'') && !name.starts_with('"')) source.fail("the array holds records, not plain numbers");
   name = name.substr(1, name.find(name.front(), 1) - 1);
-  NpyType type;
+  BinaryType type;
   const bool known =
       name.size() > 2 && contains("<>|", name.substr(0, 1)) &&
       is_one_of(name.substr(1), {"b1", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "f4", "f8", "c8", "c16"});
@@ -76,17 +78,19 @@ inline double half_from(std::uint64_t bits) {
   return bits >> 15U == 0 ? size : -size;
 }
 
-inline std::complex<double> npy_value(std::string_view bytes, const NpyType& type) {
-  if (type.kind == 'c') {
-    const std::size_t half = type.size / 2;
-    return {real_from(bytes.substr(0, half), type.big_endian), real_from(bytes.substr(half), type.big_endian)};
-  }
+inline double binary_real(std::string_view bytes, const BinaryType& type) {
   if (type.kind == 'f' && type.size > 2) return real_from(bytes, type.big_endian);
   const std::uint64_t bits = unsigned_from(bytes, type.big_endian);
   if (type.kind == 'f') return half_from(bits);
   if (type.kind != 'i') return static_cast<double>(bits);
   const std::uint64_t sign = std::uint64_t{1} << (8 * type.size - 1);
   return static_cast<double>(static_cast<std::int64_t>((bits ^ sign) - sign));
+}
+
+inline std::complex<double> npy_value(std::string_view bytes, const BinaryType& type) {
+  if (type.kind != 'c') return binary_real(bytes, type);
+  const std::size_t half = type.size / 2;
+  return {real_from(bytes.substr(0, half), type.big_endian), real_from(bytes.substr(half), type.big_endian)};
 }
 
 /// The values may be NaN or infinite.
@@ -101,7 +105,7 @@ inline DenseArray read_npy(const Source& source) {
   const std::string_view header = bytes.substr(start, length);
   const std::string_view data = bytes.substr(start + length);
 
-  const NpyType type = read_npy_type(source, header);
+  const BinaryType type = read_npy_type(source, header);
   const std::vector<Index> shape = read_npy_shape(source, header);
   const std::string_view order = npy_field(source, header, "fortran_order");
   if (!order.starts_with("True") && !order.starts_with("False")) source.fail("the NumPy header has a broken order");
@@ -111,7 +115,7 @@ inline DenseArray read_npy(const Source& source) {
                 data.size(), " bytes for ", shape[0], " x ", shape[1], " values");
   }
   const bool by_columns = order.starts_with("True");
-  DenseArray array{shape[by_columns ? 0 : 1], shape[by_columns ? 1 : 0]};
+  DenseArray array{shape[by_columns ? 0 : 1], shape[by_columns ? 1 : 0], {}, type.is_float()};
   array.values.reserve(count);
   for (std::size_t i = 0; i < count; ++i) {
     array.values.push_back(npy_value(data.substr(i * type.size, type.size), type));
@@ -119,12 +123,14 @@ inline DenseArray read_npy(const Source& source) {
   return by_columns ? array : transposed(array);
 }
 
-/// One column becomes a vector.
+/// One column becomes a vector. The bytes of a matrix by columns are those of its transpose by rows.
 template <class Scalar>
-std::string npy_bytes(const Matrix<Scalar>& signals) {
+std::string npy_bytes(const Matrix<Scalar>& signals, bool transposed = false) {
+  const std::string layout = transposed ? concatenate("False, 'shape': (", signals.cols(), ",", signals.rows())
+                                        : concatenate("True, 'shape': (", signals.rows(), ",",
+                                                      signals.cols() > 1 ? std::to_string(signals.cols()) : "");
   std::string header = concatenate("{'descr': '<", is_complex<Scalar> ? 'c' : 'f', sizeof(Scalar),
-                                   "', 'fortran_order': True, 'shape': (", signals.rows(), ",",
-                                   signals.cols() > 1 ? std::to_string(signals.cols()) : "", "), }");
+                                   "', 'fortran_order': ", layout, "), }");
   constexpr std::size_t length = 128 - 10;  // The data starts at a multiple of 64 bytes.
   header.resize(length - 1, ' ');
   std::string bytes(npy_magic);

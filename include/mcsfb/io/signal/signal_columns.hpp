@@ -14,6 +14,12 @@ namespace mcsfb::detail {
 
 enum class Wanted { one_signal, signals, coordinates };
 
+/// The names or positions that the caller picked, if any.
+inline std::vector<std::string> asked_columns(const SignalFileOptions& options, Wanted wanted) {
+  if (wanted == Wanted::coordinates && !options.axes.empty()) return options.axes;
+  return options.column.empty() ? std::vector<std::string>() : std::vector{options.column};
+}
+
 struct SignalColumns {
   std::optional<std::size_t> vertex{};
   std::vector<std::size_t> values{};
@@ -58,6 +64,11 @@ inline std::optional<std::size_t> find_vertex_column(const Source& source, const
     const bool labels_a_signal = grid.rows() != labels.count && std::ssize(candidates) - 1 == labels.count;
     return labels_a_signal ? std::nullopt : std::optional(first);
   }
+  if (wanted == Wanted::coordinates && !options.axes.empty()) {
+    const bool identifies =
+        labels.count > 0 ? look_like_vertices(grid.keys(first), labels) : holds_identifiers(grid, first);
+    return first == 0 && identifies ? std::optional(first) : std::nullopt;
+  }
   const bool found = wanted == Wanted::coordinates ? first_identifies_points(source, grid, candidates, labels)
                                                    : holds_vertex_numbers(grid, first, labels);
   return found ? std::optional(first) : std::nullopt;
@@ -82,11 +93,11 @@ inline SignalColumns find_signal_columns(Source& source, const Grid& grid, const
   const Table& table = grid.table();
   SignalColumns columns;
   std::vector<std::size_t> rest = grid.used_columns(options.vertices.count);
-  if (!options.column.empty()) {
-    columns.values = {table.pick_column(options.column)};
-    std::erase(rest, columns.values[0]);
+  for (const std::string& name : asked_columns(options, wanted)) {
+    columns.values.push_back(table.pick_column(name));
+    std::erase(rest, columns.values.back());
   }
-  if (options.vertex_column.value_or(true) && rest.size() + columns.values.size() > 1) {
+  if (options.vertex_column.value_or(true) && !rest.empty() && rest.size() + columns.values.size() > 1) {
     columns.vertex = find_vertex_column(source, grid, rest, options, wanted);
   }
   if (!columns.values.empty()) return columns;
@@ -97,7 +108,7 @@ inline SignalColumns find_signal_columns(Source& source, const Grid& grid, const
   if (rest.size() == 1 && table.is_headed(rest[0], {"vertex", "node"})) {
     source.fail("the file has vertices, but no values");
   }
-  if (wanted == Wanted::coordinates) keep_axes(source, table, rest);
+  if (wanted == Wanted::coordinates) keep_axes(source, table, rest, options.geographic);
   columns.values = rest;
   return columns;
 }

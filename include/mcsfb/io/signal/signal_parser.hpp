@@ -1,14 +1,16 @@
 // From the bytes of a signal file, in any format, to an array with a row for each vertex.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
+#include <limits>
 #include <string>
+#include <vector>
 
 #include "mcsfb/core/checks.hpp"
-#include "mcsfb/io/graph/matrix_market.hpp"
-#include "mcsfb/io/signal/npy.hpp"
-#include "mcsfb/io/signal/signal_table.hpp"
+#include "mcsfb/io/graph/formats.hpp"
+#include "mcsfb/io/signal/coordinate_checks.hpp"
 
 namespace mcsfb::detail {
 
@@ -19,58 +21,132 @@ inline void require_valid(const VertexLabels& labels) {
           " names for ", labels.count, " vertices");
 }
 
-inline void refuse_nan(const Source& source, const DenseArray& array, bool allow_missing) {
+/// Turns the values that stand for a missing one into NaN, and refuses what is not allowed.
+inline void settle_non_finite(const Source& source, DenseArray& array, const SignalFileOptions& options) {
+  std::vector<double> sentinels = options.missing;
+  for (double& sentinel : sentinels) {
+    const bool fits_float = std::abs(sentinel) <= static_cast<double>(std::numeric_limits<float>::max());
+    if (array.is_single_precision && fits_float) sentinel = static_cast<double>(static_cast<float>(sentinel));
+  }
   for (Index i = 0; i < array.rows * array.columns; ++i) {
     const std::complex<double> value = array.values[i];
-    const bool infinite = std::isinf(value.real()) || std::isinf(value.imag());
-    if (infinite || (!allow_missing && !is_finite(value))) {
+    if (is_nan(value) && allows_missing(options)) continue;
+    if (!is_nan(value) && value.imag() == 0 && std::ranges::count(sentinels, value.real()) > 0) {
+      array.values.set(i, std::nan(""));
+    } else if (is_nan(value) || (is_infinite(value) && !options.allow_infinite)) {
       source.fail("the value at [", i % array.rows, ", ", i / array.rows, "] is ",
-                  infinite ? "infinite" : "missing (NaN)");
+                  is_nan(value) ? "missing (NaN)" : "infinite");
     }
   }
 }
 
-/// A file may have a row for each signal, which shows in the number of vertices, or in its having only one row.
-inline void turn_upright(DenseArray& array, Index vertices, Wanted wanted) {
-  const bool lies_flat = vertices > 0 ? array.rows != vertices && array.columns == vertices
-                                      : array.rows == 1 && wanted != Wanted::coordinates;
-  if (lies_flat) array = transposed(array);
+/// A customary mark for no reading, with no other value even half as low.
+inline void doubt_sentinel(Source& source, const Values& values) {
+  for (const double sentinel : {-999.0, -9999.0, -99999.0, -32768.0}) {
+    std::size_t count = 0;
+    std::size_t i = 0;
+    for (; i < values.size(); ++i) {
+      if (is_nan(values[i]) || values[i].real() > sentinel / 2) continue;
+      if (values[i] != sentinel) break;
+      ++count;
+    }
+    if (count == 0 || count == values.size() || i < values.size()) continue;
+    return source.note(count, " value(s) are ", sentinel,
+                       ", far below the rest; if that means no reading, set missing ", "(--missing ", sentinel, ")");
+  }
 }
 
-inline DenseArray pick_array_column(const Source& source, const DenseArray& array, const std::string& column) {
-  Index position = 0;
-  if (!parse_plain(column, position) || position < 1 || position > array.columns) {
-    source.fail("there is no column ", excerpt(column), "; the columns are numbered 1 to ", array.columns);
+/// A file may have a row for each signal, which shows in the number of vertices, or in its having only one row.
+inline void transpose_if_needed(ParsedSignals& parsed, Index vertices, Wanted wanted) {
+  const DenseArray& array = parsed.array;
+  const bool is_needed = vertices > 0 ? array.rows != vertices && array.columns == vertices
+                                      : array.rows == 1 && array.columns > 1 && wanted != Wanted::coordinates;
+  if (!is_needed) return;
+  parsed = {.array = transposed(array), .is_transposed = true};
+  name_columns(parsed, pick_places({}, {}, parsed.array.columns, {}), {});
+}
+
+/// `value(row, column)` for the columns at `places`.
+template <class Value>
+DenseArray gather_columns(Index rows, const std::vector<Index>& places, const Value& value) {
+  DenseArray array{rows, std::ssize(places)};
+  array.values.reserve(rows * places.size());
+  for (const Index place : places) {
+    for (Index row = 0; row < rows; ++row) array.values.push_back(value(row, place));
   }
-  DenseArray picked{array.rows, 1};
-  for (Index row = 0; row < array.rows; ++row) picked.values.push_back(array(row, position - 1));
-  return picked;
+  return array;
+}
+
+inline ParsedSignals signals_of_array(const Source& source, DenseArray array, const SignalFileOptions& options,
+                                      Wanted wanted) {
+  ParsedSignals parsed{.array = std::move(array)};
+  transpose_if_needed(parsed, options.vertices.count, wanted);
+  const std::vector<std::string> asked = asked_columns(options, wanted);
+  const std::vector<Index> places = pick_places(source, asked, parsed.array.columns, {});
+  parsed.columns.clear();
+  name_columns(parsed, places, {});
+  if (asked.empty()) return parsed;
+  const bool is_single_precision = parsed.array.is_single_precision;
+  parsed.array = gather_columns(parsed.array.rows, places, parsed.array);
+  parsed.array.is_single_precision = is_single_precision;
+  return parsed;
+}
+
+inline bool is_geometry_property(std::string_view name) {
+  return is_one_of(lower_case(name), {"x", "y", "z", "nx", "ny", "nz"});
+}
+
+inline bool is_colour_property(std::string_view name) {
+  return is_one_of(lower_case(name), {"red", "green", "blue", "alpha"});
+}
+
+/// The properties other than positions, normals and colours; or if there are none, the colours.
+inline std::vector<Index> signal_properties(const Source& source, const std::vector<std::string>& names) {
+  std::vector<Index> places;
+  for (const bool colours : {false, true}) {
+    for (Index place = 0; place < std::ssize(names); ++place) {
+      if (!is_geometry_property(names[place]) && is_colour_property(names[place]) == colours) places.push_back(place);
+    }
+    if (!places.empty()) return places;
+  }
+  source.fail("the vertices have no values, only ", listed(names), "; to pick one of these, set column (--column)");
+}
+
+inline ParsedSignals signals_of_mesh(const Source& source, const ParsedMesh& mesh, const SignalFileOptions& options,
+                                     Wanted wanted) {
+  const std::vector<std::string> asked = asked_columns(options, wanted);
+  const std::vector<Index> places = !asked.empty() ? pick_places(source, asked, std::ssize(mesh.names), mesh.names)
+                                    : wanted == Wanted::coordinates ? position_columns(source, mesh)
+                                                                    : signal_properties(source, mesh.names);
+  ParsedSignals parsed{.array = gather_columns(mesh.properties.rows(), places, mesh.properties)};
+  parsed.array.is_single_precision =
+      !mesh.is_float.empty() && std::ranges::all_of(places, [&](Index place) { return mesh.is_float[place]; });
+  name_columns(parsed, places, mesh.names);
+  return parsed;
 }
 
 inline ParsedSignals read_any_signal_format(Source& source, const SignalFileOptions& options, Wanted wanted) {
-  DenseArray array;
-  if (source.bytes.starts_with(npy_magic)) {
-    array = read_npy(source);
+  const FileFormat* const format = identify(source, options.text);
+  ParsedSignals parsed;
+  if (format == nullptr) {
+    parsed = read_signal_table(source, options, wanted);
+    if (!parsed.by_vertex) transpose_if_needed(parsed, options.vertices.count, wanted);
+  } else if (format->read_mesh != nullptr) {
+    parsed = signals_of_mesh(source, format->read_mesh(source, options.text), options, wanted);
   } else {
-    decode_text(source, options.text.encoding);
-    const MarketHeader banner = find_banner(source);
-    if (banner.line == 0) return read_signal_table(source, options, wanted);
-    array = read_market_array(source, MarketReader(source, banner, options.text), options.allow_missing);
+    parsed = signals_of_array(source, format->read_array(source, options), options, wanted);
   }
-  turn_upright(array, options.vertices.count, wanted);
-  if (!options.column.empty()) array = pick_array_column(source, array, options.column);
-  refuse_nan(source, array, options.allow_missing);
-  return {.array = std::move(array)};
+  parsed.format = format == nullptr ? "table" : format->name;
+  return parsed;
 }
 
 inline ParsedSignals parse_signals(Source& source, const SignalFileOptions& options, Wanted wanted) {
   require_valid(options.vertices);
   ParsedSignals parsed = read_any_signal_format(source, options, wanted);
   DenseArray& array = parsed.array;
+  settle_non_finite(source, array, options);
   const Index count = options.vertices.count;
-  if (!parsed.by_vertex) turn_upright(array, count, wanted);
   if (std::ssize(parsed.names) != array.rows) parsed.names.clear();
-  if (std::ssize(parsed.column_names) != array.columns) parsed.column_names.clear();
   if (count > 0 && array.rows != count) {
     source.fail("the signal has length ", array.rows == 1 ? array.columns : array.rows, ", but the graph has ", count,
                 " vertices");
@@ -78,7 +154,12 @@ inline ParsedSignals parse_signals(Source& source, const SignalFileOptions& opti
   if (wanted == Wanted::one_signal && array.columns > 1) {
     source.fail("the file holds ", array.columns, " signals; to pick one, set column (--column)");
   }
-  if (!parsed.by_vertex && !options.vertices.names.empty()) {
+  if (wanted == Wanted::coordinates) {
+    check_coordinates(source, parsed, options);
+  } else {
+    doubt_sentinel(source, array.values);
+  }
+  if (!parsed.by_vertex && !options.vertices.names.empty() && !options.vertices.in_file_order) {
     source.note("the values have no names, and were given to the vertices in the sorted order of theirs");
   }
   return parsed;

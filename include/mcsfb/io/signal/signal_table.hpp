@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/io/signal/signal_columns.hpp"
+#include "mcsfb/io/signal/time_rows.hpp"
 #include "mcsfb/io/text/values.hpp"
 
 namespace mcsfb::detail {
@@ -17,6 +17,9 @@ struct ParsedSignals {
   bool by_vertex = false;            ///< The file said which vertex each row belongs to.
   std::vector<std::string> names{};  ///< Of the rows, if the caller gave no vertices.
   std::vector<std::string> column_names{};
+  std::vector<std::string> columns{};  ///< The names or else the positions of those that were read.
+  std::string format{};
+  bool is_transposed = false;  ///< The file had a row for each signal.
 };
 
 /// Whether every row is a whole number, or two joined by a comma as in `-3,14`.
@@ -84,35 +87,21 @@ inline std::vector<std::string> read_own_names(const Source& source, const std::
   return names;
 }
 
-/// Puts the columns in the order of the vertices, if the header has a name for each of these.
-inline bool sort_columns_by_vertex(const Table& table, std::vector<std::size_t>& columns, const VertexLabels& labels) {
-  if (table.headers().empty() || columns.size() != labels.names.size()) return false;
-  std::vector<VertexKey> keys;
-  keys.reserve(columns.size());
-  for (const std::size_t column : columns) keys.push_back({table.headers().back()[column]});
-  const std::vector<Index> vertices = match_names(keys, labels.names);
-  std::vector<std::size_t> sorted(columns.size(), table.width());
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (vertices[i] < 0 || sorted[vertices[i]] != table.width()) return false;
-    sorted[vertices[i]] = columns[i];
-  }
-  columns = sorted;
-  return true;
-}
-
 inline DenseArray read_cells(const Source& source, const Grid& grid, const std::vector<Index>& rows,
                              const std::vector<std::size_t>& columns, const SignalFileOptions& options) {
   NumberReader numbers(source, options.text.decimal_comma, grid.table().separator() == ';');
+  numbers.allow_infinite(options.allow_infinite);
   DenseArray array{std::ssize(rows), std::ssize(columns)};
   array.values.assign(rows.size() * columns.size(), std::nan(""));
   for (Index vertex = 0; vertex < array.rows; ++vertex) {
     const Index row = rows[vertex];
-    if (row < 0 && !options.allow_missing) {
+    if (row < 0 && !allows_missing(options)) {
       source.fail("vertex ", excerpt(options.vertices.label(vertex)), " has no value");
     }
     for (Index j = 0; j < array.columns && row >= 0; ++j) {
+      if (columns[j] == no_column) continue;
       const std::string_view cell = grid.cell(row, columns[j]);
-      if (options.allow_missing && is_missing(cell)) continue;
+      if (allows_missing(options) && is_missing(cell)) continue;
       array.values.set(j * array.rows + vertex, numbers.read(cell, grid.line(row)));
     }
   }
@@ -129,25 +118,73 @@ inline bool can_place_rows(const Grid& grid, std::size_t column, const VertexLab
   return std::find(vertices.begin(), vertices.end(), -1) == vertices.end();
 }
 
+/// The places of the columns that the caller asked for, among `count` that may have `names`. All, if there are none.
+inline std::vector<Index> pick_places(const Source& source, const std::vector<std::string>& asked, Index count,
+                                      const std::vector<std::string>& names) {
+  std::vector<Index> places;
+  for (Index place = 0; place < count && asked.empty(); ++place) places.push_back(place);
+  for (const std::string& name : asked) {
+    Index position = 0;
+    if (!parse_plain(name, position) || position < 1 || position > count) {
+      auto found = std::find(names.begin(), names.end(), name);
+      if (found == names.end()) {
+        found = std::ranges::find_if(names, [&](const std::string& other) { return keyword(other) == keyword(name); });
+      }
+      if (found == names.end()) {
+        source.fail("there is no column ", excerpt(name), "; the columns are numbered 1 to ", count,
+                    names.empty() ? "" : ", and named ", listed(names));
+      }
+      position = found - names.begin() + 1;
+    }
+    places.push_back(position - 1);
+  }
+  return places;
+}
+
+inline void name_columns(ParsedSignals& parsed, const std::vector<Index>& places,
+                         const std::vector<std::string>& names) {
+  for (const Index place : places) parsed.columns.push_back(names.empty() ? std::to_string(place + 1) : names[place]);
+  if (!names.empty()) parsed.column_names = parsed.columns;
+}
+
+inline ParsedSignals read_time_rows(const Source& source, const Grid& grid, const TimeRows& layout,
+                                    const SignalFileOptions& options, Wanted wanted) {
+  const auto absent = std::find(layout.columns.begin(), layout.columns.end(), no_column);
+  if (absent != layout.columns.end() && !allows_missing(options)) {
+    source.fail("vertex ", excerpt(options.vertices.label(absent - layout.columns.begin())), " has no column");
+  }
+  std::vector<std::string> times;
+  for (Index row = layout.first_row; row < grid.rows() && layout.time != no_column; ++row) {
+    times.emplace_back(without_text_mark(grid.cell(row, layout.time)));
+  }
+  std::vector<Index> rows = pick_places(source, asked_columns(options, wanted), grid.rows() - layout.first_row, times);
+  ParsedSignals parsed{.by_vertex = layout.by_vertex, .is_transposed = true};
+  name_columns(parsed, rows, times);
+  for (Index& row : rows) row += layout.first_row;
+  parsed.array = transposed(read_cells(source, grid, rows, layout.columns, options));
+  return parsed;
+}
+
 inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& options, Wanted wanted) {
   TextOptions text = options.text;
   if (is_decimal_comma_column(source, options, wanted)) text.separator = ' ';
   const Grid grid(source, text);
-  SignalColumns columns = find_signal_columns(source, grid, options, wanted);
+  if (const auto layout = find_time_rows(source, grid, options, wanted)) {
+    return read_time_rows(source, grid, *layout, options, wanted);
+  }
+  const SignalColumns columns = find_signal_columns(source, grid, options, wanted);
   const VertexLabels& labels = options.vertices;
   ParsedSignals parsed;
   const bool lies_flat = !columns.vertex && std::ssize(columns.values) == labels.count;
   std::vector<Index> rows = rows_in_file_order(grid, lies_flat ? 0 : labels.count);
   if (!columns.vertex) {
-    parsed.by_vertex = sort_columns_by_vertex(grid.table(), columns.values, labels);
-    if (parsed.by_vertex) {
-      parsed.array = transposed(read_cells(source, grid, rows, columns.values, options));
-      return parsed;
-    }
+    // The rows are in the order of the vertices.
   } else if (can_place_rows(grid, *columns.vertex, labels, wanted)) {
     rows = rows_by_vertex(source, grid.keys(*columns.vertex), labels);
     parsed.by_vertex = true;
-    if (grid.table().headers().empty()) source.note("column ", *columns.vertex + 1, " was taken for the vertices");
+    if (grid.table().headers().empty() && options.axes.empty()) {
+      source.note("column ", *columns.vertex + 1, " was taken for the vertices");
+    }
   } else if (labels.count == 0) {
     parsed.names = read_own_names(source, grid.keys(*columns.vertex), wanted);
   } else {
@@ -155,6 +192,7 @@ inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& 
                 " with; the rows were taken in order");
   }
   parsed.array = read_cells(source, grid, rows, columns.values, options);
+  for (const std::size_t column : columns.values) parsed.columns.push_back(grid.table().column_label(column));
   if (const auto& headers = grid.table().headers(); headers.size() == 1) {
     for (const std::size_t column : columns.values) {
       parsed.column_names.emplace_back(without_text_mark(headers[0][column]));

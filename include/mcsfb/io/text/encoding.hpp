@@ -105,7 +105,7 @@ inline std::string from_code_page(Source& source, const std::string& encoding) {
 #endif
 }
 
-/// Keeps what is UTF-8, and takes any other byte for Windows-1252, unless the caller named the code page.
+/// Keeps what is UTF-8. Any other byte is taken for Windows-1252, unless the caller named the code page.
 inline std::string from_narrow_text(Source& source, const std::string& encoding) {
   constexpr std::u16string_view from_0x80 =
       u"\u20AC\x81\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\x8D\u017D\x8F"
@@ -129,6 +129,14 @@ inline std::string from_narrow_text(Source& source, const std::string& encoding)
   return text;
 }
 
+/// A named encoding holds even for bytes that could be UTF-8, unless a byte-order mark says that they are. Plain ASCII
+/// needs no conversion, but ISO 2022 hides behind its escape character, and UTF-32 behind zeros.
+inline bool needs_code_page(std::string_view bytes, const std::string& encoding) {
+  using namespace std::string_view_literals;
+  if (encoding.empty() || encoding == "UTF-8" || encoding == "utf-8" || bytes.starts_with("\xEF\xBB\xBF")) return false;
+  return !is_ascii(bytes) || bytes.find_first_of("\x1B\0"sv) != std::string_view::npos;
+}
+
 inline void convert_to_utf8(Source& source, const std::string& encoding) {
   using namespace std::string_view_literals;
   std::string& bytes = source.bytes;
@@ -139,6 +147,8 @@ inline void convert_to_utf8(Source& source, const std::string& encoding) {
     bytes = from_wide_text(source, 2, false);
   } else if (bytes.starts_with("\xFE\xFF") || (is_zero(0) && !is_zero(1) && is_zero(2) && !is_zero(3))) {
     bytes = from_wide_text(source, 2, true);
+  } else if (needs_code_page(bytes, encoding)) {
+    bytes = from_code_page(source, encoding);
   } else if (!is_ascii(bytes)) {
     bytes = from_narrow_text(source, encoding);
   }
@@ -155,10 +165,6 @@ inline void unify_line_ends(std::string& text) {
 
 inline void decode_text(Source& source, const std::string& encoding) {
   std::string& text = source.bytes;
-  if (text.starts_with(stored_file_magic)) source.fail("this is a coefficient or design file, not a graph or signal");
-  if (text.starts_with("MATLAB ") && text.find("MAT-file") < 16) {
-    source.fail("this is a MAT-file; export it as Matrix Market or CSV");
-  }
   convert_to_utf8(source, encoding);
   if (text.ends_with('\x1A')) text.pop_back();  // The end-of-file mark of DOS.
   unify_line_ends(text);

@@ -52,7 +52,7 @@ inline MarketHeader find_banner(const Source& source) {
       return read_banner(source, rest.substr(tag.size()), line);
     }
   }
-  if (lower_case(source.name).ends_with(".mtx")) source.fail_at(1, "the %%MatrixMarket banner is missing");
+  if (source.has_extension(".mtx")) source.fail_at(1, "the %%MatrixMarket banner is missing");
   return {};
 }
 

@@ -1,4 +1,4 @@
-// Numbers as programs and spreadsheets spell them, read and written whatever the locale.
+// Numbers as programs and spreadsheets write them, read and written whatever the locale.
 #pragma once
 
 #include <array>
@@ -9,17 +9,9 @@
 #include <string>
 #include <string_view>
 
-#include "mcsfb/io/text/words.hpp"
+#include "mcsfb/io/text/decimal.hpp"
 
 namespace mcsfb::detail {
-
-/// Whether the whole of `text` is a number in the spelling of C.
-template <class Number>
-bool parse_plain(std::string_view text, Number& value) {
-  const char* const end = text.data() + text.size();
-  const auto result = std::from_chars(text.data(), end, value);
-  return result.ec == std::errc{} && result.ptr == end;
-}
 
 /// Removes the marks between the thousands of the whole part. Fails if they stand anywhere else.
 inline bool remove_grouping(std::string& text, char mark) {
@@ -100,6 +92,15 @@ inline Index parse_count(std::string_view field) {
   return count;
 }
 
+inline Index read_whole(const Source& source, Index line, std::string_view field, std::string_view what, Index least,
+                        Index most) {
+  const Index value = parse_count(field);
+  if (value < least || value > most) {
+    source.fail_at(line, what, " must be a whole number between ", least, " and ", most, ", but is ", excerpt(field));
+  }
+  return value;
+}
+
 /// Reads the numbers of one file, and sees to it that they agree on their decimal mark.
 class NumberReader {
  public:
@@ -107,15 +108,17 @@ class NumberReader {
   NumberReader(const Source& source, std::optional<bool> decimal_comma, bool comma_is_usual = false)
       : source_(&source), decimal_comma_(decimal_comma), comma_is_certain_(comma_is_usual) {}
 
-  /// A finite number.
+  void allow_infinite(bool allow) { allow_infinite_ = allow; }
+
+  /// A finite number, unless infinities are allowed.
   std::complex<double> read(std::string_view field, Index line) {
     double value = 0;
     return read_plain(field, line, value) ? value : read_unusual(field, line);
   }
 
-  /// Whether the field is a finite number in the spelling of C.
+  /// Whether the field is a finite number as C writes it.
   bool read_plain(std::string_view field, Index line, double& value) {
-    if (decimal_comma_.value_or(false) || !parse_plain(field, value) || !std::isfinite(value)) return false;
+    if (decimal_comma_.value_or(false) || !parse_plain(field, value) || !is_finite(value)) return false;
     if (point_.line == 0 && contains(field, ".")) point_ = {line, excerpt(field)};
     return true;
   }
@@ -144,7 +147,7 @@ class NumberReader {
     const bool comma = decimal_comma_.value_or(mark != std::string_view::npos && field[mark] == ',');
     const auto value = parse_number(field, comma);
     if (is_missing(field)) source_->fail_at(line, "a value is missing: found ", excerpt(field));
-    if (!value || !std::isfinite(value->real()) || !std::isfinite(value->imag())) {
+    if (!value || is_nan(*value) || (!allow_infinite_ && is_infinite(*value))) {
       source_->fail_at(line, excerpt(field), " is not a finite number");
     }
     Sighting& first = comma ? comma_ : point_;
@@ -156,11 +159,12 @@ class NumberReader {
   const Source* source_;
   std::optional<bool> decimal_comma_;
   bool comma_is_certain_;
+  bool allow_infinite_ = false;
   Sighting point_;
   Sighting comma_;
 };
 
-/// Appends the shortest spelling that reads back as the same number.
+/// Appends the shortest text that reads back as the same number.
 template <class Number>
 void append_number(std::string& text, Number value) {
   std::array<char, 32> digits{};

@@ -21,6 +21,26 @@ inline std::string_view take_line(std::string_view& text) {
   return line;
 }
 
+inline void append_words(std::string_view text, Cells& words) {
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::size_t start = at;
+    while (at < text.size() && !is_blank(text[at])) ++at;
+    if (at > start) words.push_back(text.substr(start, at - start));
+  }
+}
+
+/// At blanks, into a list whose memory is used again.
+inline void split_words(std::string_view text, Cells& words) {
+  words.clear();
+  append_words(text, words);
+}
+
+inline Cells words_of(std::string_view text) {
+  Cells words;
+  append_words(text, words);
+  return words;
+}
+
 inline bool is_comment(std::string_view trimmed_line) {
   return trimmed_line.starts_with('%') || trimmed_line.starts_with("//") || trimmed_line.starts_with("```") ||
          (trimmed_line.starts_with('#') && !is_spreadsheet_error(trimmed_line));

@@ -48,14 +48,6 @@ inline std::vector<std::string> sample_lines(std::string_view text) {
   return lines;
 }
 
-inline Cells words_of(std::string_view text) {
-  Cells words;
-  for (text = trim(text); !text.empty(); text = trim(text.substr(words.back().size()))) {
-    words.push_back(text.substr(0, std::find_if(text.begin(), text.end(), is_blank) - text.begin()));
-  }
-  return words;
-}
-
 /// As in `1,5 2,5` or `a b 0,5`, where blanks separate.
 inline bool has_only_decimal_commas(std::string_view line) {
   const Cells words = words_of(line);

@@ -24,20 +24,38 @@ struct Source {
   std::string bytes{};
   std::vector<std::string> notes{};  ///< What the reader assumed or left out.
   bool encoding_is_guessed = false;
+  std::string doubts{};  ///< Notes that may be the cause of a later error, which repeats them.
+
+  /// `extension` is in lower case, with its dot.
+  [[nodiscard]] bool has_extension(std::string_view extension) const {
+    return name.size() >= extension.size() &&
+           std::equal(extension.rbegin(), extension.rend(), name.rbegin(),
+                      [](char wanted, char c) { return c == wanted || (c >= 'A' && c - 'A' + 'a' == wanted); });
+  }
+
+  /// Frees the bytes.
+  void release() { std::string().swap(bytes); }
 
   template <class... Parts>
   [[noreturn]] void fail(const Parts&... parts) const {
-    detail::fail(name, ": ", parts...);
+    detail::fail(name, ": ", parts..., doubts);
   }
 
+  /// Line 0 stands for a binary file, which has none.
   template <class... Parts>
   [[noreturn]] void fail_at(Index line, const Parts&... parts) const {
-    detail::fail(name, ", line ", line, ": ", parts...);
+    detail::fail(name, line > 0 ? ", line " + std::to_string(line) : "", ": ", parts..., doubts);
   }
 
   template <class... Parts>
   void note(const Parts&... parts) {
     notes.push_back(concatenate(name, ": ", parts...));
+  }
+
+  template <class... Parts>
+  void doubt(const Parts&... parts) {
+    note(parts...);
+    doubts += concatenate(". Note: ", parts...);
   }
 };
 
@@ -48,6 +66,14 @@ inline std::string excerpt(std::string_view text) {
   std::string shown = "'";
   for (const char c : text.substr(0, length)) shown += static_cast<unsigned char>(c) < ' ' ? '?' : c;
   return shown + (length < text.size() ? "...'" : "'");
+}
+
+/// The first few names, as a message shows them.
+inline std::string listed(const std::vector<std::string>& names) {
+  constexpr std::size_t most_shown = 20;
+  std::string text;
+  for (std::size_t i = 0; i < std::min(names.size(), most_shown); ++i) text += (i > 0 ? ", " : "") + excerpt(names[i]);
+  return names.size() > most_shown ? text + ", ..." : text;
 }
 
 struct FileCloser {
@@ -77,7 +103,8 @@ inline void refuse_compressed(const Source& source) {
       source.fail("this is a spreadsheet workbook; save the sheet as CSV");
     }
     if (packing.format == "zip" && holds(".npy")) {
-      source.fail("this is a compressed NumPy archive; save a graph with scipy.io.mmwrite, a signal with numpy.save");
+      source.fail("this is a compressed NumPy archive (.npz), which cannot be read; load it, and save a graph with ",
+                  "scipy.io.mmwrite, a signal with numpy.save");
     }
     source.fail("the file is compressed with ", packing.format, "; pipe it in with `", packing.command,
                 " FILE | ...` and give - as its name");
@@ -98,8 +125,8 @@ inline Source load(const std::filesystem::path& path) {
   std::vector<char> block(std::size_t{1} << 16U);
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), file)) {
     source.bytes.append(block.data(), count);
-    // No format of ours starts so, and a device of zeros would never end.
-    if (source.bytes.starts_with(std::string(8, '\0'))) source.fail("the file starts with zero bytes, not with data");
+    // A device of zeros would never end. Binary STL, which is refused by name later, may start with 80 of them.
+    if (source.bytes.starts_with(std::string(84, '\0'))) source.fail("the file starts with zero bytes, not with data");
   }
   if (std::ferror(file) != 0) source.fail("cannot read the file: ", last_system_error());
   if (source.bytes.empty()) source.fail("the file is empty");

@@ -16,7 +16,7 @@ namespace mcsfb::detail {
 class Table {
  public:
   /// `is_known_header` tells a header by its words, where the kinds of its cells do not.
-  Table(Source& source, const TextOptions& options, bool (*is_known_header)(const Cells&))
+  Table(Source& source, const TextOptions& options, const HeaderTest& is_known_header)
       : source_(&source),
         dialect_(find_dialect(source.bytes, options)),
         sampler_(source, dialect_.text, dialect_.separator, dialect_.lines_before),
@@ -58,6 +58,12 @@ class Table {
 
   [[nodiscard]] std::string column_name(std::size_t column) const {
     return headers_.empty() ? std::to_string(column + 1) : excerpt(headers_.front()[column]);
+  }
+
+  /// As `pick_column` takes it.
+  [[nodiscard]] std::string column_label(std::size_t column) const {
+    const bool is_named = !headers_.empty() && !headers_.front()[column].empty();
+    return is_named ? std::string(without_text_mark(headers_.front()[column])) : std::to_string(column + 1);
   }
 
   [[nodiscard]] bool is_headed(std::size_t column, std::initializer_list<std::string_view> keywords) const {

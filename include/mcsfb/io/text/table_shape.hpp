@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,6 +12,8 @@
 namespace mcsfb::detail {
 
 enum class ColumnKind { empty, numbers, words };
+
+using HeaderTest = std::function<bool(const Cells&)>;
 
 /// A number, a stand-in for one, or the attributes of an edge.
 inline bool is_value(std::string_view cell) {
@@ -69,7 +72,7 @@ class TableShape {
   }
 
   /// Up to the last header, or title in a cell of its own, that stands above the first row of data.
-  [[nodiscard]] std::size_t count_headings(const std::vector<Cells>& sample, bool (*is_known)(const Cells&)) const {
+  [[nodiscard]] std::size_t count_headings(const std::vector<Cells>& sample, const HeaderTest& is_known) const {
     constexpr std::size_t most_headings = 20;
     std::size_t count = 0;
     bool has_header = false;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "mcsfb/core/error.hpp"
+#include "mcsfb/core/finite.hpp"
 #include "mcsfb/core/memory.hpp"
 #include "mcsfb/core/types.hpp"
 
@@ -20,6 +21,12 @@ class Values {
 
   void assign(std::size_t count, double value) {
     real_.assign(count, value);
+    imaginary_.clear();
+  }
+
+  void assign_reals(const double* values, std::size_t count) {
+    reserve(count);
+    real_.assign(values, values + count);
     imaginary_.clear();
   }
 
@@ -47,7 +54,7 @@ class Values {
   [[nodiscard]] Scalar as(std::size_t at, const std::string& file_name) const {
     using Real = RealOf<Scalar>;
     const auto narrow = [&](double part) {
-      if (std::abs(part) > static_cast<double>(std::numeric_limits<Real>::max())) {
+      if (std::abs(part) > static_cast<double>(std::numeric_limits<Real>::max()) && is_finite(part)) {
         fail(file_name, ": ", part, " is too large for this precision");
       }
       return static_cast<Real>(part);
@@ -70,6 +77,7 @@ struct DenseArray {
   Index rows = 0;
   Index columns = 0;
   Values values{};
+  bool is_single_precision = false;  ///< In the file.
 
   [[nodiscard]] std::complex<double> operator()(Index row, Index column) const { return values[column * rows + row]; }
 
@@ -82,7 +90,7 @@ struct DenseArray {
 };
 
 inline DenseArray transposed(const DenseArray& array) {
-  DenseArray result{array.columns, array.rows};
+  DenseArray result{array.columns, array.rows, {}, array.is_single_precision};
   result.values.reserve(array.values.size());
   for (Index row = 0; row < array.rows; ++row) {
     for (Index column = 0; column < array.columns; ++column) result.values.push_back(array(row, column));

@@ -1,0 +1,109 @@
+// The format of METIS and Chaco: a line `vertices edges [format [weights]]`, and a line of neighbours for each vertex.
+#pragma once
+
+#include <algorithm>
+#include <string_view>
+
+#include "mcsfb/io/graph/entries.hpp"
+#include "mcsfb/io/text/rows.hpp"
+
+namespace mcsfb::detail {
+
+/// An empty line is a vertex with no neighbours, so that only comments are skipped.
+class MetisLines {
+ public:
+  explicit MetisLines(const Source& source) : rest_(source.bytes) {}
+
+  bool next() {
+    while (!rest_.empty()) {
+      ++line_;
+      text_ = trim(take_line(rest_));
+      if (!is_comment(text_)) return true;
+    }
+    return false;
+  }
+
+  /// The words of the first line that has any.
+  Cells header() {
+    Cells words;
+    while (words.empty() && next()) split_words(text_, words);
+    return words;
+  }
+
+  [[nodiscard]] std::string_view text() const { return text_; }
+  [[nodiscard]] Index line() const { return line_; }
+
+ private:
+  std::string_view rest_;
+  std::string_view text_;
+  Index line_ = 0;
+};
+
+/// The third word's digits say whether there are vertex sizes, vertex weights and edge weights.
+inline bool is_metis_header(const Cells& words) {
+  if (words.size() < 2 || words.size() > 4 || parse_count(words[0]) < 0 || parse_count(words[1]) < 0) return false;
+  return words.size() == 2 || (words[2].size() <= 3 && words[2].find_first_not_of("01") == std::string_view::npos);
+}
+
+inline bool has_metis_name(const Source& source) {
+  return source.has_extension(".graph") || source.has_extension(".metis") || source.has_extension(".chaco");
+}
+
+/// Whether the first line could be the header, and the name of the file or its number of lines agrees.
+inline bool may_be_metis(const Source& source) {
+  MetisLines lines(source);
+  const Cells header = lines.header();
+  if (!is_metis_header(header)) return false;
+  if (has_metis_name(source)) return true;
+  const Index vertices = parse_count(header[0]);
+  Index count = 0;
+  while (lines.next()) {
+    if (++count > vertices && !lines.text().empty()) return false;
+  }
+  return count >= vertices && parse_count(header[1]) > 0;
+}
+
+/// The sizes and weights of vertices are skipped.
+inline Entries read_metis(const Source& source) {
+  MetisLines lines(source);
+  Cells words = lines.header();
+  const auto whole = [&](std::string_view word, std::string_view what, Index least, Index most) {
+    return read_whole(source, lines.line(), word, what, least, most);
+  };
+  if (!is_metis_header(words))
+    source.fail_at(lines.line(), "a METIS file starts with 'VERTICES EDGES [FORMAT [WEIGHTS]]'");
+  const Index edges = whole(words[1], "the number of edges", 0, limits::file_entries / 2);
+  if (4 * edges > std::ssize(source.bytes)) {
+    source.fail_at(lines.line(), "the file is cut short: it is too small for ", edges, " edges");
+  }
+  const Index vertices = whole(words[0], "the number of vertices", 1, most_vertices(edges));
+  const Index format = words.size() > 2 ? parse_count(words[2]) : 0;
+  const Index stated_weights = words.size() > 3 ? whole(words[3], "the number of weights", 0, limits::vertices) : 1;
+  const Index skipped = format / 100 + (format / 10 % 10) * std::max<Index>(stated_weights, 1);
+  const Index step = 1 + format % 10;
+
+  Entries entries{.vertices = {.count = vertices, .first = 1}, .has_values = step == 2};
+  entries.reserve(2 * edges);
+  NumberReader numbers(source, std::nullopt, true);
+  for (Index vertex = 0; lines.next(); ++vertex) {
+    split_words(lines.text(), words);
+    if (words.empty()) continue;
+    if (vertex >= vertices) source.fail_at(lines.line(), "there are more lines than the ", vertices, " vertices");
+    if (std::ssize(words) < skipped || (std::ssize(words) - skipped) % step != 0) {
+      source.fail_at(lines.line(), "a weight is missing: the line has ", words.size(), " number(s)");
+    }
+    for (Index k = skipped; k < std::ssize(words); k += step) {
+      const Index neighbour = whole(words[k], "a neighbour", 1, vertices) - 1;
+      if (neighbour == vertex) source.fail_at(lines.line(), "vertex ", vertex + 1, " is its own neighbour");
+      entries.add(vertex, neighbour, step == 2 ? numbers.read(words[k + 1], lines.line()) : 1.0, lines.line());
+    }
+  }
+  numbers.finish();
+  if (std::ssize(entries.places) != 2 * edges) {
+    source.fail("the METIS header counts ", edges, " edges, which need ", 2 * edges, " neighbours, but the file lists ",
+                entries.places.size());
+  }
+  return entries;
+}
+
+}  // namespace mcsfb::detail

@@ -1,0 +1,127 @@
+// The header of a PLY file, which lists its elements and their properties.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mcsfb/io/signal/npy.hpp"
+#include "mcsfb/io/text/rows.hpp"
+
+namespace mcsfb::detail {
+
+struct PlyProperty {
+  std::string name{};
+  BinaryType type{};
+  std::optional<BinaryType> length{};  ///< The type of the count before a list.
+};
+
+struct PlyElement {
+  std::string name{};
+  Index count = 0;
+  std::vector<PlyProperty> properties{};
+};
+
+struct PlyHeader {
+  bool is_binary = false;
+  bool big_endian = false;
+  std::vector<PlyElement> elements{};
+  Index vertices = 0;
+  Index lines = 0;
+  std::string_view body{};
+};
+
+/// The words of the `format` line, or none if the file is not PLY.
+inline Cells ply_format(const Source& source) {
+  std::string_view rest = source.bytes;
+  Cells words;
+  while (!rest.empty() && words.empty()) split_words(take_line(rest).substr(0, 80), words);
+  if (words.size() != 1 || !is_one_of(words[0], {"ply", "PLY"})) return {};
+  for (words.clear(); !rest.empty() && (words.empty() || is_one_of(words[0], {"comment", "obj_info"}));) {
+    split_words(take_line(rest), words);
+  }
+  return words.size() > 1 && words[0] == "format" ? words : Cells();
+}
+
+inline bool is_ply(const Source& source) {
+  return !ply_format(source).empty();
+}
+
+inline bool is_binary_ply(const Source& source) {
+  const Cells format = ply_format(source);
+  return !format.empty() && format[1] != "ascii";
+}
+
+inline BinaryType ply_type(const Source& source, const PlyHeader& header, std::string_view word) {
+  struct Named {
+    std::string_view name, sized_name;
+    char kind;
+    std::size_t size;
+  };
+  constexpr std::array types{Named{"char", "int8", 'i', 1},     Named{"uchar", "uint8", 'u', 1},
+                             Named{"short", "int16", 'i', 2},   Named{"ushort", "uint16", 'u', 2},
+                             Named{"int", "int32", 'i', 4},     Named{"uint", "uint32", 'u', 4},
+                             Named{"int64", "int64", 'i', 8},   Named{"uint64", "uint64", 'u', 8},
+                             Named{"float", "float32", 'f', 4}, Named{"double", "float64", 'f', 8}};
+  for (const Named& type : types) {
+    if (word == type.name || word == type.sized_name) return {header.big_endian, type.kind, type.size};
+  }
+  source.fail_at(header.lines, excerpt(word), " is not a PLY type");
+}
+
+/// Before anything is allocated. A list may be empty, and a number in text takes a digit and a blank at the least.
+inline void require_room_for_elements(const Source& source, const PlyHeader& header) {
+  Index room = std::ssize(header.body) + (header.is_binary ? 0 : 1);
+  for (const PlyElement& element : header.elements) {
+    Index least = 0;
+    for (const PlyProperty& property : element.properties) {
+      least += header.is_binary ? static_cast<Index>(property.length.value_or(property.type).size) : 2;
+    }
+    if (least > 0 && element.count > room / least) {
+      source.fail("the file is cut short: it is too small for the ", element.count, " of element ",
+                  excerpt(element.name));
+    }
+    room -= element.count * least;
+  }
+}
+
+inline PlyHeader read_ply_header(const Source& source) {
+  const std::string_view format = ply_format(source).at(1);
+  if (!is_one_of(format, {"ascii", "binary_little_endian", "binary_big_endian"})) {
+    source.fail(excerpt(format), " is not a PLY format");
+  }
+  PlyHeader header{.is_binary = format != "ascii", .big_endian = format == "binary_big_endian", .body = source.bytes};
+  for (Cells words; words.empty() || words[0] != "end_header";) {
+    if (header.body.empty()) source.fail_at(header.lines, "the file is cut short: its header has no end_header");
+    const std::string_view line = take_line(header.body);
+    split_words(line, words);
+    ++header.lines;
+    if (words.empty() || is_one_of(words[0], {"ply", "PLY", "format", "comment", "obj_info", "end_header"})) continue;
+    const bool is_property = words[0] == "property" && !header.elements.empty();
+    if (words[0] == "element" && words.size() == 3) {
+      const bool is_vertex = words[1] == "vertex";
+      if (is_vertex && header.vertices > 0) source.fail_at(header.lines, "a second element 'vertex'");
+      const Index count = read_whole(source, header.lines, words[2], "the number of elements", is_vertex ? 1 : 0,
+                                     is_vertex ? limits::vertices : limits::file_entries);
+      header.elements.push_back({std::string(words[1]), count});
+      if (is_vertex) header.vertices = count;
+    } else if (is_property && words.size() == 5 && words[1] == "list") {
+      header.elements.back().properties.push_back(
+          {std::string(words[4]), ply_type(source, header, words[3]), ply_type(source, header, words[2])});
+    } else if (is_property && words.size() >= 3) {
+      // CloudCompare lets a name have blanks.
+      const std::string_view name = trim(line.substr(words[2].data() - line.data()));
+      header.elements.back().properties.push_back({std::string(name), ply_type(source, header, words[1])});
+    } else {
+      source.fail_at(header.lines, excerpt(trim(line)), " does not belong in a PLY header");
+    }
+  }
+  if (header.vertices == 0) source.fail("the PLY header has no element 'vertex'");
+  require_room_for_elements(source, header);
+  return header;
+}
+
+}  // namespace mcsfb::detail
