@@ -1,9 +1,9 @@
-#include "mcsfb/codec/range_coder.hpp"
+#include "mcsfb/codec/entropy/range_coder.hpp"
 
 #include <cmath>
 #include <vector>
 
-#include "mcsfb/codec/integer_models.hpp"
+#include "mcsfb/codec/entropy/integer_models.hpp"
 #include "mcsfb/core/random.hpp"
 #include "support/catch.hpp"
 

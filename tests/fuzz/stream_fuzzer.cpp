@@ -8,15 +8,20 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace mcsfb;
   static const Codec codec(test::fixture_graph());
-  fuzz::unless_refused([&] { return stream_info({data, size}); });
+  const auto decode = [&](std::span<const std::uint8_t> stream) {
+    const DecodeOptions options{.levels = size % 4 == 0 ? 3 : codec.levels()};
+    try {
+      fuzz::expect(codec.decode<std::complex<float>>(stream, options).rows() == codec.vertices());
+    } catch (const Error& error) {
+      fuzz::expect(std::string_view(error.what()).find("stream") != std::string_view::npos);
+    }
+  };
+  decode({data, size});
 
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   const std::size_t start = detail::stream_magic.size() + 2;
   if (size < start + 5) return 0;
-  const Bytes framed = detail::framed_stream(bytes.substr(0, size - 4).substr(start + data[start - 1] / 128));
-  const DecodeOptions options{.levels = size % 4 == 0 ? 3 : 99};
-  const auto decoded = fuzz::unless_refused([&] { return codec.decode<std::complex<float>>(framed, options); });
-  fuzz::expect(!decoded || decoded->rows() == codec.vertices());
+  decode(detail::framed_stream(bytes.substr(0, size - 4).substr(start + data[start - 1] / 128)));
 
   static const Codec small(grid_graph(4, 4));
   Vector<double> signal = Vector<double>::Zero(16);

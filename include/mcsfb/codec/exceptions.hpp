@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "mcsfb/codec/range_coder.hpp"
+#include "mcsfb/codec/entropy/range_coder.hpp"
 #include "mcsfb/lifting/hierarchy.hpp"
 #include "mcsfb/lifting/prediction.hpp"
 

@@ -9,8 +9,8 @@
 #include <span>
 #include <vector>
 
-#include "mcsfb/codec/activity.hpp"
-#include "mcsfb/codec/integer_models.hpp"
+#include "mcsfb/codec/entropy/activity.hpp"
+#include "mcsfb/codec/entropy/integer_models.hpp"
 
 namespace mcsfb::detail {
 

@@ -16,7 +16,7 @@
 #include <span>
 #include <vector>
 
-#include "mcsfb/codec/activity.hpp"
+#include "mcsfb/codec/entropy/activity.hpp"
 #include "mcsfb/codec/quantizer.hpp"
 #include "mcsfb/lifting/prediction.hpp"
 

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "mcsfb/codec/activity.hpp"
+#include "mcsfb/codec/entropy/activity.hpp"
 #include "mcsfb/codec/quantizer.hpp"
 #include "mcsfb/core/bytes.hpp"
 #include "mcsfb/lifting/weights.hpp"
@@ -88,6 +88,10 @@ inline std::string channel_bytes(const Channel& channel) {
     bytes += part;
   }
   return bytes;
+}
+
+inline double stored_size(const Channel& channel) {
+  return static_cast<double>(channel_bytes(channel).size());
 }
 
 inline Channel take_channel(ByteReader& reader, const StreamInfo& info) {

@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "mcsfb/codec/integer_models.hpp"
+#include "mcsfb/codec/entropy/integer_models.hpp"
 #include "mcsfb/lifting/hierarchy.hpp"
 
 namespace mcsfb::detail {

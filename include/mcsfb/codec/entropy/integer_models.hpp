@@ -6,7 +6,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "mcsfb/codec/range_coder.hpp"
+#include "mcsfb/codec/entropy/range_coder.hpp"
 
 namespace mcsfb::detail {
 
