@@ -16,25 +16,27 @@ constexpr int trials = 5;
 
 /// The signal's power is its variance, so that an offset does not count as signal.
 void denoising(const Folder& data) {
-  print_head("Denoising, mean of 5 trials", {"graph", "input SNR (dB)", "gain (dB)", "estimated / true noise",
-                                             "gain with the noise given (dB)", "time (s)"});
-  for (const std::string name : {"sensor", "bunny", "minnesota", "alaska"}) {
+  print_head("Denoising: the gain in dB, and in brackets with the noise given. Each * is a warning in one of 5 trials",
+             {"graph", "SNR 0 dB", "10 dB", "20 dB", "30 dB"});
+  for (const std::string name : {"sensor", "bunny", "minnesota", "seabed", "alaska"}) {
     const auto [laplacian, f] = load(data, name);
-    for (const double snr : {0, 10, 20}) {
+    Row row{name};
+    for (const double snr : {0, 10, 20, 30}) {
       const double level = std::sqrt((f.array() - f.mean()).square().mean()) * std::pow(10, -snr / 20);
-      Eigen::Array4d sums = Eigen::Array4d::Zero();
+      Eigen::Array2d gains = Eigen::Array2d::Zero();
+      std::string warnings;
       for (int trial = 0; trial < trials; ++trial) {
         const Eigen::VectorXd noisy = f + level * white_noise(f.size(), trial);
-        Stopwatch watch;
-        const auto blind = mcsfb::denoise(laplacian, noisy);
-        const double seconds = watch.lap();
-        const auto told = mcsfb::denoise(laplacian, noisy, {.noise = level});
-        sums += Eigen::Array4d(10 * std::log10(nmse(noisy, f) / nmse(blind.signal, f)), blind.noise[0] / level,
-                               10 * std::log10(nmse(noisy, f) / nmse(told.signal, f)), seconds);
+        const auto estimated = mcsfb::denoise(laplacian, noisy);
+        const auto given = mcsfb::denoise(laplacian, noisy, {.noise = level});
+        gains +=
+            10 * (nmse(noisy, f) / Eigen::Array2d(nmse(estimated.signal, f), nmse(given.signal, f))).log10() / trials;
+        warnings.append(estimated.notes.size(), '*');
       }
-      sums /= trials;
-      print_row({name, figure(snr), figure(sums[0], 2), figure(sums[1]), figure(sums[2], 2), figure(sums[3], 2)});
+      gains = (10 * gains).round() / 10;
+      row.push_back(figure(gains[0]) + warnings + " (" + figure(gains[1]) + ")");
     }
+    print_row(row);
   }
 }
 
@@ -50,7 +52,7 @@ Eigen::VectorXd neighbour_baseline(const Sparse& laplacian, const Eigen::VectorX
 void inpainting(const Folder& data) {
   print_head("Inpainting a random half: RMS error of the filled values",
              {"graph", "mean of known neighbours", "the same, where there is one", "smoothness 1", "smoothness 2",
-              "iterations", "time (s)"});
+              "iterations"});
   for (const std::string name : {"sensor", "bunny", "minnesota", "alaska"}) {
     const auto [laplacian, f] = load(data, name);
     const Eigen::ArrayX<bool> lost = white_noise(f.size(), 0).array() > 0;
@@ -61,12 +63,10 @@ void inpainting(const Folder& data) {
     const Eigen::VectorXd baseline = neighbour_baseline(laplacian, holed);
     const Eigen::VectorXd known = (!lost).cast<double>();
     const auto harmonic = mcsfb::inpaint(laplacian, holed, {.smoothness = 1});
-    Stopwatch watch;
     const auto result = mcsfb::inpaint(laplacian, holed);
-    const double seconds = watch.lap();
     print_row({name, error(baseline, lost), error(baseline, lost && (laplacian * known).array() < 0),
                error(harmonic.signal, lost), error(result.signal, lost),
-               std::to_string(result.iterations) + (result.converged ? "" : ", not converged"), figure(seconds, 2)});
+               std::to_string(result.iterations) + (result.converged ? "" : ", not converged")});
   }
 }
 

@@ -12,7 +12,7 @@
 #include "mcsfb/sampling/basis_search.hpp"
 #include "mcsfb/sampling/pursuit.hpp"
 #include "mcsfb/spectral/band_design.hpp"
-#include "mcsfb/transform/joint_bank.hpp"
+#include "mcsfb/transform/joint/joint_bank.hpp"
 
 namespace mcsfb {
 
@@ -81,7 +81,7 @@ class AtomChooser {
   AtomChooser(const Operator& op, const SpectralDensity& density, Design design, const Block<double>& signal,
               Index budget, double goal, const ProgressCallback& progress)
       : design_(std::move(design)),
-        dictionary_(op, polynomials_of(op, design_), design_.seed),
+        dictionary_(op, polynomials_of(op, design_), design_.seed, AtomScaling::rough),
         pursuit_(dictionary_, signal, band_counts(density, design_)),
         start_(pursuit_.residual_energy()),
         budget_(budget),

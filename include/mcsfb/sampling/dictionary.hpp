@@ -13,16 +13,35 @@
 
 namespace mcsfb::detail {
 
-/// About 1/‖h_m(A) δ_i‖ for each vertex and band, from probes. A design's seed gives them again, so no file holds them.
-/// A band without eigenvalues has atoms of little but rounding error, and scales of zero.
-inline Matrix<float> atom_scales(const Operator& op, const Polynomials& filters, std::uint64_t seed) {
-  const Matrix<double> squares = sampling_weights(op, filters, {.probes = 32, .seed = seed});
+/// How an atom's squared norm q is estimated from probes. Its band's mean keeps an atom that is nearly zero from being
+/// blown up.
+enum class AtomScaling {
+  /// (q + mean)/2 from 32 probes. The scales weigh a least-squares fit, so stored designs with more or fewer than N
+  /// atoms
+  /// rely on it.
+  rough,
+  /// max(q, mean/2) from 128 probes, for a basis, which has the same inverse with any scales. The largest singular
+  /// values
+  /// come from atoms whose norm was underrated, so this saves a tenth of the iterations.
+  accurate,
+};
+
+/// About 1/‖h_m(A) δ_i‖ for each vertex and band. A design's seed gives them again, so no file holds them, and the
+/// constants are final. A band without eigenvalues has atoms of little but rounding error, and scales of zero.
+inline Matrix<float> atom_scales(const Operator& op, const Polynomials& filters, std::uint64_t seed,
+                                 AtomScaling scaling) {
+  const bool rough = scaling == AtomScaling::rough;
+  constexpr double empty_share = 1e-3;  // Of the bound Σ|c_k| on the filter. Jackson's damping leaks about this much.
+  constexpr double empty_norm = 1e-9;   // For a band of no width.
+  const Matrix<double> squares = sampling_weights(op, filters, {.probes = rough ? 32 : 128, .seed = seed});
   Matrix<float> scales = Matrix<float>::Zero(squares.rows(), squares.cols());
   for (Index m = 0; m < squares.cols(); ++m) {
     const double mean = squares.col(m).mean();
-    if (std::sqrt(mean) <= std::max(1e-3 * filters.col(m).lpNorm<1>(), 1e-9)) continue;
-    // The band's mean calms the probes' noise, and keeps an atom that is nearly zero from being blown up.
-    scales.col(m) = ((squares.col(m).array() + mean) / 2).rsqrt().cast<float>();
+    if (std::sqrt(mean) <= std::max(empty_share * filters.col(m).lpNorm<1>(), empty_norm)) continue;
+    for (Index i = 0; i < squares.rows(); ++i) {
+      const double blended = rough ? (squares(i, m) + mean) / 2 : std::max(squares(i, m), mean / 2);
+      scales(i, m) = static_cast<float>(1 / std::sqrt(blended));
+    }
   }
   return scales;
 }
@@ -54,10 +73,11 @@ struct Dictionary {
   OrderedGraph graph;
   AtomFlags chosen;
 
-  Dictionary(const Operator& prepared, Polynomials polynomials, std::uint64_t seed)
+  Dictionary(const Operator& prepared, Polynomials polynomials, std::uint64_t seed,
+             AtomScaling scaling = AtomScaling::accurate)
       : op(prepared),
         filters(std::move(polynomials)),
-        scales(atom_scales(op, filters, seed)),
+        scales(atom_scales(op, filters, seed, scaling)),
         graph(op),
         chosen(AtomFlags::Zero(op.vertices(), filters.cols())) {}
 

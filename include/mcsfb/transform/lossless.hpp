@@ -9,8 +9,8 @@
 
 #include "mcsfb/transform/band_resolution.hpp"
 #include "mcsfb/transform/coefficients.hpp"
-#include "mcsfb/transform/joint_bank.hpp"
-#include "mcsfb/transform/lossless_designer.hpp"
+#include "mcsfb/transform/joint/joint_bank.hpp"
+#include "mcsfb/transform/joint/lossless_designer.hpp"
 #include "mcsfb/transform/lossless_options.hpp"
 
 namespace mcsfb {

@@ -8,7 +8,7 @@
 
 #include "mcsfb/sampling/basis_search.hpp"
 #include "mcsfb/spectral/band_design.hpp"
-#include "mcsfb/transform/design_check.hpp"
+#include "mcsfb/transform/joint/design_check.hpp"
 #include "mcsfb/transform/lossless_options.hpp"
 #include "mcsfb/transform/polynomial_bank.hpp"
 
@@ -61,6 +61,9 @@ DesignCheck improve_until_lossless(Dictionary& dictionary, BasisSearch& search, 
     const Index to_keep = critical ? 0 : std::min(cap - surplus, std::max(wanted, surplus));
     const Index count = std::max(wanted, to_keep);
     const Index added = search.add(count, static_cast<double>(count));
+    if (surplus == 0 && std::min(to_keep, added) > 0) {  // The check must see the scales that synthesis will use.
+      dictionary.scales = atom_scales(dictionary.op, dictionary.filters, options.seed, AtomScaling::rough);
+    }
     surplus += std::min(to_keep, added);
     if (added > to_keep) {
       search.count_redundant_atoms(iterations);

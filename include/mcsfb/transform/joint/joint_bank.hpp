@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "mcsfb/solve/joint_synthesis.hpp"
-#include "mcsfb/transform/design_check.hpp"
+#include "mcsfb/transform/joint/design_check.hpp"
 #include "mcsfb/transform/polynomial_bank.hpp"
 
 namespace mcsfb::detail {
@@ -19,7 +19,8 @@ class JointBank : public PolynomialBank {
 
   JointBank(Operator kernel, std::shared_ptr<const Design> stored)
       : PolynomialBank(std::move(kernel), std::move(stored)),
-        scales_(sample_scales(op(), atoms(), atom_scales(op(), atoms().filters(), design()->seed))) {}
+        scales_(sample_scales(op(), atoms(),
+                              atom_scales(op(), atoms().filters(), design()->seed, scaling_of(*design())))) {}
 
   /// The signal for `values`, which belong to this bank's design, without the mean.
   template <class Scalar>
@@ -63,6 +64,11 @@ class JointBank : public PolynomialBank {
   }
 
  private:
+  static AtomScaling scaling_of(const Design& design) {
+    const bool is_basis = design.method == Method::lossless && design.check.passed && design.atoms() == design.vertices;
+    return is_basis ? AtomScaling::accurate : AtomScaling::rough;
+  }
+
   /// Edited coefficients, which no signal may fit exactly, can take twice the iterations of the check.
   [[nodiscard]] int iteration_limit() const {
     return std::clamp(3 * design()->check.iterations, least_iteration_limit, limits::iterations);
