@@ -14,8 +14,10 @@
 
 namespace mcsfb {
 
+/// g(λ), for λ within the bounds of the spectrum.
 using SpectralFunction = std::function<double(double)>;
 
+/// How a `SpectralFunction` becomes a polynomial.
 struct FunctionOptions {
   /// If not given, it is the lowest that meets `tolerance`, and a function that is too rough for that is refused.
   std::optional<int> order{};
@@ -23,17 +25,19 @@ struct FunctionOptions {
   double tolerance = 1e-9;  ///< On the polynomial's error, relative to the function's largest value.
 };
 
+/// The settings of `split_bands`.
 struct SplitOptions {
-  int bands = 5;
-  int order = 50;
-  BandLayout layout = BandLayout::spectrum_logarithmic;
-  bool adjust_ends = true;
+  int bands = BandOptions{}.bands;               ///< M, the number of bands.
+  int order = 50;                                ///< Of the filters.
+  BandLayout layout = BandOptions{}.layout;      ///< How the bands share the spectrum.
+  bool adjust_ends = BandOptions{}.adjust_ends;  ///< Moves each end to where the eigenvalues are sparsest nearby.
   std::vector<double> inner_ends{};  ///< The M - 1 ends between the bands, in place of `bands` and `layout`.
-  int probes = 30;
-  std::uint64_t seed = 0;
-  ProgressCallback progress{};
+  int probes = 30;                   ///< Random vectors for the estimates of the spectrum.
+  std::uint64_t seed = 0;            ///< Of all random choices.
+  ProgressCallback progress{};       ///< Called during the set-up.
 };
 
+/// The result of `split_bands`.
 template <class Scalar = double>
 struct BandSplit {
   std::vector<double> band_ends{};      ///< M + 1 values.
@@ -61,15 +65,17 @@ Operator kernel_for(const Op& op) {
 template <class Op>
 Op without_negative_margin(const Op& op) {
   const double overhang = -op.bounds().lower / op.bounds().width();
-  if (overhang < 1e-14 || overhang > 0.05) return op;
+  constexpr double rounding = 1e-14;
+  constexpr double widest_margin = 0.05;  // Beyond this, the operator has negative eigenvalues.
+  if (overhang < rounding || overhang > widest_margin) return op;
   Op tight = op.with_bounds({0, op.bounds().upper});
   return bounds_hold(tight, tested_order) ? tight : op;
 }
 
 /// The shortest expansion that meets the tolerance at many points, the bounds among them.
 inline ChebyshevFilter accurate_filter(SpectrumBounds bounds, const SpectralFunction& function, double tolerance) {
-  constexpr int highest_order = 2048;
-  constexpr int steps = 4096;
+  constexpr int highest_order = 2048;  // Beyond this, the function most likely has a jump.
+  constexpr int steps = 2 * highest_order;
   for (int order = 32; order <= highest_order; order *= 2) {
     ChebyshevFilter filter = approximate_filter(bounds, function, order, false);
     double largest = 0;
@@ -77,7 +83,7 @@ inline ChebyshevFilter accurate_filter(SpectrumBounds bounds, const SpectralFunc
     for (int step = 0; step <= steps; ++step) {
       const double lambda = std::lerp(bounds.lower, bounds.upper, static_cast<double>(step) / steps);
       const double value = function(lambda);
-      require(std::isfinite(value), "the spectral function is NaN or infinite at ", lambda);
+      require(is_finite(value), "the spectral function is NaN or infinite at ", lambda);
       largest = std::max(largest, std::abs(value));
       error = std::max(error, std::abs(value - filter(lambda)));
     }
@@ -104,9 +110,11 @@ inline std::vector<ChebyshevFilter> expand(SpectrumBounds bounds, const std::vec
   return filters;
 }
 
-/// Fills in `band_ends` and `counts`, and returns the bands' filters.
-template <class Scalar>
-Polynomials plan_split(const Operator& op, const SplitOptions& options, BandSplit<Scalar>& split) {
+/// `Options` has the members of `SplitOptions`.
+template <class Scalar, class Options>
+BandSplit<Scalar> split_bands(const Operator& op, const Signals<Scalar>& signals, const Options& options) {
+  require_signals(signals, op.vertices());
+  BandSplit<Scalar> split;
   const BandOptions bands = band_options_of(options);
   require_valid(bands);
   const SpectralDensity density = estimate_density(
@@ -115,12 +123,14 @@ Polynomials plan_split(const Operator& op, const SplitOptions& options, BandSpli
   for (std::size_t m = 1; m < split.band_ends.size(); ++m) {
     split.counts.push_back(density.count(split.band_ends[m - 1], split.band_ends[m]));
   }
-  return polynomials_of(op, band_filters(split.band_ends, options.order));
+  split.parts = filter_signals<Scalar>(op, polynomials_of(op, band_filters(split.band_ends, options.order)), signals);
+  return split;
 }
 
 }  // namespace detail
 
-/// g(A) f for each function g, all from one recurrence.
+/// g(A) f for each function g, all from one recurrence. `op` is a sparse matrix, a matrix-free operator or a
+/// `ChebyshevOperator`. Throws `Error` for a function that is not finite, or too rough for `options.tolerance`.
 template <detail::Filterable Op>
 std::vector<Matrix<typename Op::Scalar>> apply_functions(const Op& op, const std::vector<SpectralFunction>& functions,
                                                          const Signals<typename Op::Scalar>& signals,
@@ -130,6 +140,7 @@ std::vector<Matrix<typename Op::Scalar>> apply_functions(const Op& op, const std
   return detail::filter_signals<typename Op::Scalar>(kernel, detail::polynomials_of(kernel, filters), signals);
 }
 
+/// g(A) f, as in `apply_functions`.
 template <detail::Filterable Op>
 Matrix<typename Op::Scalar> apply_function(const Op& op, const SpectralFunction& function,
                                            const Signals<typename Op::Scalar>& signals,
@@ -137,25 +148,20 @@ Matrix<typename Op::Scalar> apply_function(const Op& op, const SpectralFunction&
   return std::move(apply_functions(op, {function}, signals, options).front());
 }
 
-/// exp(-time · L) f
+/// exp(-time · L) f. Throws `Error` for a negative time.
 template <detail::Filterable Op>
 Matrix<typename Op::Scalar> heat_diffusion(const Op& laplacian, const Signals<typename Op::Scalar>& signals,
                                            double time, const FunctionOptions& options = {}) {
-  detail::require(time >= 0 && std::isfinite(time), "the time must be finite and not negative, but is ", time);
+  detail::require(detail::is_finite(time) && time >= 0, "the time must be finite and not negative, but is ", time);
   return apply_function(
       laplacian, [time](double lambda) { return std::exp(-time * lambda); }, signals, options);
 }
 
-/// The signal's part in each band, on all vertices.
+/// The signal's part in each band, on all vertices. Throws `Error` for an invalid operator, signal or option.
 template <detail::Filterable Op>
 BandSplit<typename Op::Scalar> split_bands(const Op& op, const Signals<typename Op::Scalar>& signals,
                                            const SplitOptions& options = {}) {
-  const detail::Operator kernel = detail::kernel_for(op);
-  detail::require_signals(signals, kernel.vertices());
-  BandSplit<typename Op::Scalar> split;
-  const detail::Polynomials filters = detail::plan_split(kernel, options, split);
-  split.parts = detail::filter_signals<typename Op::Scalar>(kernel, filters, signals);
-  return split;
+  return detail::split_bands<typename Op::Scalar>(detail::kernel_for(op), signals, options);
 }
 
 }  // namespace mcsfb

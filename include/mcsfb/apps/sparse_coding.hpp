@@ -14,13 +14,14 @@
 
 namespace mcsfb {
 
-/// The pursuit stops at whichever comes first, or once no atom can lower the error.
+/// The settings of `sparse_code`, which stops at whichever comes first, or once no atom can lower the error.
 struct SparseCodeOptions {
   std::optional<Index> count{};  ///< The most atoms to take.
-  double nmse = 0;               ///< An error that is good enough.
-  ProgressCallback progress{};
+  double nmse = 0;               ///< An error that is good enough, ‖f_rec - f‖²/‖f‖².
+  ProgressCallback progress{};   ///< Called for each atom.
 };
 
+/// The result of `sparse_code`.
 template <class Scalar = double>
 struct SparseCode {
   std::vector<Index> atoms{};  ///< Columns of the dictionary, in the order in which they were chosen.
@@ -43,7 +44,9 @@ class GrowingQr {
     column.head(size()) += project_out(atom);
     column.head(size()) += project_out(atom);  // One pass of Gram-Schmidt loses orthogonality, and two do not.
     const RealOf<Scalar> length = atom.norm();
-    if (length <= 100 * std::numeric_limits<RealOf<Scalar>>::epsilon()) return false;
+    constexpr auto rounding =
+        100 * std::numeric_limits<RealOf<Scalar>>::epsilon();  // What is left of an atom in the span.
+    if (length <= rounding) return false;
     if (size() == q_.cols()) q_.conservativeResize(Eigen::NoChange, std::min(q_.rows(), 2 * size() + 16));
     q_.col(size()) = atom / length;
     column[size()] = length;
@@ -121,7 +124,7 @@ SparseCode<Scalar> match_atoms(const Signals<Scalar>& dictionary, Matrix<Scalar>
 }  // namespace detail
 
 /// Approximates argmin ‖f - Φ x‖ over the x with few entries that are not zero. Atoms compete by their direction alone,
-/// so the columns of `dictionary` may have any norms.
+/// so the columns of `dictionary` may have any norms. Throws `Error` for several signals, a wrong length or a NaN.
 template <class Derived>
 requires detail::SupportedScalar<typename Derived::Scalar> SparseCode<typename Derived::Scalar> sparse_code(
     const Eigen::MatrixBase<Derived>& dictionary, const Signals<typename Derived::Scalar>& signal,

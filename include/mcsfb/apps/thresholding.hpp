@@ -11,7 +11,8 @@
 namespace mcsfb {
 
 /// Sets all but `count` values of each signal to zero, for any bank. The mean, if it is stored, and the whole first
-/// band always stay, and are part of the count. Of equal values the earlier stays.
+/// band always stay, and are part of the count. Of equal values the earlier stays. Throws `Error` if they exceed the
+/// count.
 template <class Scalar>
 Coefficients<Scalar> keep_largest(Coefficients<Scalar> coefficients, Index count) {
   detail::require_valid(coefficients);

@@ -9,12 +9,12 @@
 
 namespace mcsfb {
 
-/// Components are numbered in the order of their lowest vertices.
+/// The connected components of a graph, numbered in the order of their lowest vertices.
 struct Components {
   std::vector<Index> labels{};  ///< The component of each vertex.
   std::vector<Index> sizes{};   ///< The number of vertices in each component.
 
-  /// The first, if several are equally large.
+  /// The number of the largest component, or of the first if several are equally large.
   [[nodiscard]] Index largest() const { return std::ranges::max_element(sizes) - sizes.begin(); }
 };
 
@@ -56,7 +56,8 @@ class DisjointSets {
 
 }  // namespace detail
 
-/// Of an adjacency matrix or a Laplacian. A nonzero entry joins its row and its column, whatever its mirror image.
+/// The components of an adjacency matrix or a Laplacian. A nonzero entry joins its row and its column, whatever its
+/// mirror image. Throws `Error` if the matrix is empty or not square.
 template <class Sparse>
 Components connected_components(const Eigen::SparseMatrixBase<Sparse>& graph) {
   detail::require_square(graph);
@@ -71,7 +72,7 @@ Components connected_components(const Eigen::SparseMatrixBase<Sparse>& graph) {
   return sets.components();
 }
 
-/// A signal `f` on the whole graph is `f(result.vertices)` on the component.
+/// The subgraph on the largest component. A signal `f` on the whole graph is `f(result.vertices)` on the component.
 template <class Sparse>
 Subgraph<typename Sparse::PlainObject> largest_component(const Eigen::SparseMatrixBase<Sparse>& graph) {
   using Plain = typename Sparse::PlainObject;

@@ -32,7 +32,7 @@ class AtomQueue {
   [[nodiscard]] bool has_fallen(float score) const { return bucket_of(score) < top_; }
 
  private:
-  static constexpr unsigned dropped_bits = 17;
+  static constexpr unsigned dropped_bits = 17;  ///< Leaves six bits of a float's mantissa.
 
   /// The bits of a positive float rise with its value.
   static std::uint32_t bucket_of(float score) {

@@ -52,7 +52,8 @@ class OrderedGraph {
     }
     const auto size = static_cast<std::size_t>(std::min(wanted, static_cast<double>(vertices_.size())));
     // Every neighbour is written, and only a new one is kept: a branch here could not be predicted.
-    ball_.resize(std::max(ball_.size(), 2 * size + 34));
+    constexpr std::size_t usual_degree = 32;  // Even a small ball takes this many of a node's neighbours.
+    ball_.resize(std::max(ball_.size(), 2 * size + usual_degree + 2));
     Row* const found = ball_.data();
     Row* const last_seen = last_seen_.data();
     const Row search = search_;
@@ -61,7 +62,7 @@ class OrderedGraph {
     last_seen[centre] = search;
     for (std::size_t next = 0; next < count && count < size; ++next) {
       const std::span<const Row> neighbours = pattern_.neighbours(found[next]);
-      for (const Row node : neighbours.first(std::min(neighbours.size(), size + 32))) {
+      for (const Row node : neighbours.first(std::min(neighbours.size(), size + usual_degree))) {
         found[count] = node;
         count += std::exchange(last_seen[node], search) != search ? 1 : 0;
       }

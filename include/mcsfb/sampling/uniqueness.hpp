@@ -152,7 +152,8 @@ VertexSets partition_rows(Matrix<Scalar> matrix, const std::vector<int>& band_of
   for (Index i = 0; i < matrix.rows(); ++i) equilibrate(matrix.row(i));
   for (Index j = 0; j < matrix.cols(); ++j) equilibrate(matrix.col(j));
   const Matrix<Scalar> duals = algebra.inverse(algebra.factor(matrix.adjoint()));
-  require(matrix.norm() * duals.norm() * std::numeric_limits<double>::epsilon() < 0.1,
+  constexpr double most_error = 0.1;  // Relative, in the inverse. Beyond it, no digit is right.
+  require(matrix.norm() * duals.norm() * std::numeric_limits<double>::epsilon() < most_error,
           "the matrix is singular to working precision");
   return Partitioner<Scalar>::run(matrix, duals, members_of(band_of_column, bands), algebra, progress);
 }
@@ -160,14 +161,14 @@ VertexSets partition_rows(Matrix<Scalar> matrix, const std::vector<int>& band_of
 }  // namespace detail
 
 /// Splits the rows of a nonsingular matrix into one set for each band of columns, so that every band's square block is
-/// nonsingular. For a matrix of eigenvectors, these are uniqueness sets.
+/// nonsingular. For a matrix of eigenvectors, these are uniqueness sets. Throws `Error` if the matrix is singular.
 template <class Derived>
 requires detail::SupportedScalar<typename Derived::Scalar> VertexSets
 uniqueness_partition(const Eigen::MatrixBase<Derived>& matrix, const std::vector<int>& band_of_column,
                      const ProgressCallback& progress = {}) {
-  using Wide = detail::WideOf<typename Derived::Scalar>;
-  return detail::partition_rows<Wide>(matrix.template cast<Wide>(), band_of_column, detail::fastest_algebra<Wide>(),
-                                      progress);
+  using Double = detail::WideOf<typename Derived::Scalar>;
+  return detail::partition_rows<Double>(matrix.template cast<Double>(), band_of_column,
+                                        detail::fastest_algebra<Double>(), progress);
 }
 
 }  // namespace mcsfb

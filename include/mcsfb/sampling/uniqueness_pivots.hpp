@@ -8,6 +8,7 @@
 #include <functional>
 #include <vector>
 
+#include "mcsfb/core/checks.hpp"
 #include "mcsfb/spectral/dense_algebra.hpp"
 
 namespace mcsfb::detail {
@@ -52,7 +53,7 @@ class DeflatedProjector {
   }
 
  private:
-  static constexpr Index panel = 64;
+  static constexpr Index panel = 64;  ///< Enough columns for a matrix product to run at full speed.
 
   DenseAlgebra<Scalar> algebra_;
   Vector<Scalar> diagonal_;
@@ -72,7 +73,7 @@ std::vector<Index> diagonal_pivots(const DenseView<Scalar>& columns, const Dense
     Vector<double> sizes = projector.diagonal().cwiseAbs2();
     for (const Index taken : pivots) sizes[taken] = 0;
     Index best = 0;
-    require(sizes.allFinite() && sizes.maxCoeff(&best) > 0, "the matrix is too close to singular to be partitioned");
+    require(all_finite(sizes) && sizes.maxCoeff(&best) > 0, "the matrix is too close to singular to be partitioned");
     projector.eliminate(best);
     pivots.push_back(best);
     after_pivot();

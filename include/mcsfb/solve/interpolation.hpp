@@ -19,12 +19,13 @@ namespace mcsfb {
 /// The samples of one band, or of any signal that `penalty` describes.
 template <class Scalar = double>
 struct BandSamples {
-  ChebyshevFilter penalty{};
-  std::vector<Index> vertices{};
+  ChebyshevFilter penalty{};            ///< φ, which is small where the signal's spectrum lies. See `penalty_filter`.
+  std::vector<Index> vertices{};        ///< Where the samples were taken, with no repeats.
   std::vector<double> probabilities{};  ///< ω, for each of `vertices`.
   Matrix<Scalar> values{};              ///< One row for each of `vertices`, and one column per signal.
 };
 
+/// The result of `interpolate`.
 template <class Scalar = double>
 struct Interpolation {
   Matrix<Scalar> signal{};           ///< The sum of the bands' interpolants.
@@ -152,8 +153,9 @@ Interpolation<Scalar> interpolate(const Operator& op, const std::vector<BandSamp
 
 }  // namespace detail
 
-/// All bands and signals advance together, a cache line of them to each pass over the matrix. Each band brings its own
-/// penalty, so `options.penalty` is not read.
+/// Solves (κ Mᵀ Ω⁻¹ M + φ(A)) z = κ Mᵀ Ω⁻¹ y for each band, and sums the z. Throws `Error` for invalid samples or
+/// options. All bands and signals advance together, a cache line of them to each pass over the matrix. Each band brings
+/// its own penalty, so `options.penalty` is not read.
 template <class Scalar>
 Interpolation<Scalar> interpolate(const ChebyshevOperator<Scalar>& op, const std::vector<BandSamples<Scalar>>& bands,
                                   const InterpolationOptions& options = {}, const ProgressCallback& progress = {}) {

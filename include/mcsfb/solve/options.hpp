@@ -15,12 +15,14 @@ enum class Penalty {
   spline,      ///< Zero on the widened band, then a cubic wall and a linear slope.
 };
 
+/// The settings of the interpolation (κ Mᵀ Ω⁻¹ M + φ(A)) z = κ Mᵀ Ω⁻¹ y, where M samples z with the probabilities Ω.
 struct InterpolationOptions {
-  Penalty penalty = Penalty::spline;
-  double kappa = 1;         ///< The weight of the samples against the penalty.
-  double tolerance = 1e-8;  ///< On the residual, relative to the right-hand side with κ/ω capped at 1e5.
-  int max_iterations = 100;
+  Penalty penalty = Penalty::spline;  ///< φ
+  double kappa = 1;                   ///< The weight of the samples against the penalty.
+  double tolerance = 1e-8;            ///< On the residual, relative to the right-hand side with κ/ω capped at 1e5.
+  int max_iterations = 100;           ///< Of conjugate gradients, for each band and signal.
 
+  /// Member by member.
   bool operator==(const InterpolationOptions&) const = default;
 };
 
@@ -28,13 +30,14 @@ struct InterpolationOptions {
 struct SynthesisOptions {
   /// On the relative error ‖f_rec - f‖/‖f‖. For compressed coefficients it is on the relative residual.
   std::optional<double> tolerance{};
-  std::optional<int> max_iterations{};
+  std::optional<int> max_iterations{};  ///< By default 3,000, or three times those of the design's check.
 };
 
+/// How an iterative solve ended.
 struct SolveReport {
-  bool converged = true;
-  int iterations = 0;
-  double residual = 0;  ///< Relative to the right-hand side, which interpolation caps as for its `tolerance`.
+  bool converged = true;  ///< The tolerance was met.
+  int iterations = 0;     ///< How many were taken.
+  double residual = 0;    ///< Relative to the right-hand side, which interpolation caps as for its `tolerance`.
 };
 
 namespace detail {

@@ -9,29 +9,7 @@
 #include "mcsfb/spectral/density.hpp"
 
 namespace mcsfb {
-
-/// The settings of `design_bands`.
-struct BandOptions {
-  int bands = 5;                                         ///< M, the number of bands.
-  BandLayout layout = BandLayout::spectrum_logarithmic;  ///< How the bands share the spectrum.
-  bool adjust_ends = true;  ///< Moves each end to where the eigenvalues are sparsest nearby.
-  /// The M - 1 ends between the bands. If given, they stand as they are and the other options are not used.
-  std::vector<double> inner_ends{};
-};
-
 namespace detail {
-
-/// The members of a bank's options that place its bands.
-template <class Options>
-BandOptions band_options_of(const Options& options) {
-  return {options.bands, options.layout, options.adjust_ends, options.inner_ends};
-}
-
-inline void require_valid(const BandOptions& options) {
-  require_inner_ends(options.inner_ends);
-  require_in_range("bands", options.inner_ends.empty() ? options.bands : std::ssize(options.inner_ends) + 1, 1,
-                   limits::bands);
-}
 
 /// The τ within `radius` of `end` that minimizes P(τ + Δ) - P(τ - Δ), and the nearest such. The paper's Δ = 0.1 belongs
 /// to spectra about 10 wide, so here it is a hundredth of the width.

@@ -68,7 +68,7 @@ class ExactMcsfb {
   /// N coefficients for each column. Throws `Error` for a wrong length, a NaN or an infinity.
   [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals) const {
     detail::require_signals(signals, design().vertices);
-    return {blocks_->design(), narrowed(blocks_->analyze(signals.template cast<Wide>()))};
+    return {blocks_->design(), rounded(blocks_->analyze(signals.template cast<Double>()))};
   }
 
   /// A direct solve, so `iterations` is 0. The coefficients may come from any exact bank on the same operator.
@@ -88,7 +88,7 @@ class ExactMcsfb {
   [[nodiscard]] Vector<Scalar> atom(int band, Index vertex) const {
     detail::require_in_range("the band", band, 0, design().bands() - 1);
     detail::require_in_range("the vertex", vertex, 0, design().vertices - 1);
-    return narrowed(blocks_->atoms(band, std::array{vertex}));
+    return rounded(blocks_->atoms(band, std::array{vertex}));
   }
 
   /// Φ, with the atoms as its columns in the order of the coefficients, which are Φᴴ f.
@@ -96,7 +96,7 @@ class ExactMcsfb {
     Matrix<Scalar> atoms(design().vertices, design().vertices);
     for (int m = 0; m < design().bands(); ++m) {
       const auto& set = design().sets[m];
-      atoms.middleCols(design().band_start(m), std::ssize(set)) = narrowed(blocks_->atoms(m, set));
+      atoms.middleCols(design().band_start(m), std::ssize(set)) = rounded(blocks_->atoms(m, set));
     }
     return atoms;
   }
@@ -108,35 +108,35 @@ class ExactMcsfb {
   }
 
  private:
-  using Wide = detail::WideOf<Scalar>;
-  using WideSparse = detail::RowMajorSparse<Wide>;
-  using Basis = std::shared_ptr<const detail::FourierBasis<Wide>>;
-  using Blocks = detail::ExactBlocks<Wide>;
+  using Double = detail::WideOf<Scalar>;
+  using DoubleSparse = detail::RowMajorSparse<Double>;
+  using Basis = std::shared_ptr<const detail::FourierBasis<Double>>;
+  using Blocks = detail::ExactBlocks<Double>;
 
-  static Fingerprint fingerprint_of(const WideSparse& matrix) {
+  static Fingerprint fingerprint_of(const DoubleSparse& matrix) {
     return detail::fingerprint_of(detail::RowMajorSparse<Scalar>(matrix.template cast<Scalar>()));
   }
 
-  static Basis basis_of(const WideSparse& matrix, Eigendecomposition<Wide> eigen) {
+  static Basis basis_of(const DoubleSparse& matrix, Eigendecomposition<Double> eigen) {
     // Relative to the norm. Across a smaller gap, the rounding of the entries mixes the eigenvectors visibly.
-    const double resolution = std::same_as<Scalar, Wide> ? 1e-8 : 1e-5;
-    return std::make_shared<const detail::FourierBasis<Wide>>(detail::FourierBasis<Wide>{
-        std::move(eigen), fingerprint_of(matrix), resolution, detail::fastest_algebra<Wide>()});
+    const double resolution = std::same_as<Scalar, Double> ? 1e-8 : 1e-5;
+    return std::make_shared<const detail::FourierBasis<Double>>(detail::FourierBasis<Double>{
+        std::move(eigen), fingerprint_of(matrix), resolution, detail::fastest_algebra<Double>()});
   }
 
-  static Basis solved_basis(const WideSparse& matrix, const EigenOptions& options) {
-    return basis_of(matrix, detail::decompose(matrix, options, detail::fastest_algebra<Wide>()));
+  static Basis solved_basis(const DoubleSparse& matrix, const EigenOptions& options) {
+    return basis_of(matrix, detail::decompose(matrix, options, detail::fastest_algebra<Double>()));
   }
 
-  static Basis given_basis(const WideSparse& matrix, Eigendecomposition<Scalar> eigen) {
-    Eigendecomposition<Wide> wide = detail::converted<Wide>(std::move(eigen));
+  static Basis given_basis(const DoubleSparse& matrix, Eigendecomposition<Scalar> eigen) {
+    Eigendecomposition<Double> converted = detail::converted<Double>(std::move(eigen));
     const auto epsilon = static_cast<double>(std::numeric_limits<detail::RealOf<Scalar>>::epsilon());
-    detail::require_decomposes(wide, matrix, epsilon, detail::fastest_algebra<Wide>());
-    return basis_of(matrix, std::move(wide));
+    detail::require_decomposes(converted, matrix, epsilon, detail::fastest_algebra<Double>());
+    return basis_of(matrix, std::move(converted));
   }
 
-  static Matrix<Scalar> narrowed(Matrix<Wide> values) {
-    if constexpr (std::same_as<Scalar, Wide>) {
+  static Matrix<Scalar> rounded(Matrix<Double> values) {
+    if constexpr (std::same_as<Scalar, Double>) {
       return values;
     } else {
       Matrix<Scalar> result = values.template cast<Scalar>();
@@ -158,8 +158,8 @@ class ExactMcsfb {
   [[nodiscard]] Synthesis<Scalar> synthesize_bands(const Coefficients<Scalar>& coefficients, int first,
                                                    int last) const {
     const auto blocks = *coefficients.design == design() ? blocks_ : blocks_for(blocks_->basis(), *coefficients.design);
-    Synthesis<Wide> result = blocks->synthesize(coefficients.values.template cast<Wide>(), first, last);
-    return {{.residual = result.residual}, narrowed(std::move(result.signal))};
+    Synthesis<Double> result = blocks->synthesize(coefficients.values.template cast<Double>(), first, last);
+    return {{.residual = result.residual}, rounded(std::move(result.signal))};
   }
 
   std::shared_ptr<const Blocks> blocks_;

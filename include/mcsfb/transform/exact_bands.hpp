@@ -13,17 +13,18 @@
 
 namespace mcsfb {
 
-/// An end never splits a repeated eigenvalue, so a band may be larger than its share, or empty.
+/// The settings of `ExactMcsfb`. An end never splits a repeated eigenvalue, so a band may be larger than its share, or
+/// empty.
 struct ExactOptions {
-  int bands = 5;
-  BandLayout layout = BandLayout::spectrum_logarithmic;
+  int bands = BandOptions{}.bands;           ///< M, the number of bands.
+  BandLayout layout = BandOptions{}.layout;  ///< How the bands share the spectrum.
   /// The M - 1 ends between the bands, in place of `bands` and `layout`. An eigenvalue on an end goes above it.
   std::vector<double> inner_ends{};
   /// Any partition, in place of all the above: the band of each eigenvalue, in increasing order of eigenvalue. If it
   /// splits a repeated eigenvalue, only the very same eigenvectors can invert the coefficients.
   std::vector<int> band_of_eigenvalue{};
-  Index max_vertices = EigenOptions{}.max_vertices;
-  ProgressCallback progress{};
+  Index max_vertices = EigenOptions{}.max_vertices;  ///< A larger graph is refused, since the set-up takes O(N³) time.
+  ProgressCallback progress{};                       ///< Called during the set-up.
 };
 
 namespace detail {
@@ -33,10 +34,9 @@ inline int checked_band_count(const ExactOptions& options, Index vertices) {
     require(options.inner_ends.empty(), "give inner_ends or band_of_eigenvalue, but not both");
     return checked_band_count("band_of_eigenvalue", options.band_of_eigenvalue, vertices);
   }
-  require_inner_ends(options.inner_ends);
-  const Index bands = options.inner_ends.empty() ? options.bands : std::ssize(options.inner_ends) + 1;
-  require_in_range("bands", bands, 1, most_exact_bands(vertices));
-  return static_cast<int>(bands);
+  const BandOptions bands = band_options_of(options);
+  require_valid(bands, most_exact_bands(vertices));
+  return static_cast<int>(band_count(bands));
 }
 
 /// A cut c lies between the eigenvalues c - 1 and c. Eigenvalues closer than `resolution` times the operator's norm
@@ -54,7 +54,8 @@ class SpectrumCuts {
 
   /// The clean cut nearest to a share of the eigenvalues. The lowest eigenvalue always stays below it.
   [[nodiscard]] Index at_share(double share) const {
-    const Index cut = std::max<Index>(1, static_cast<Index>(share * static_cast<double>(size()) + 1e-6));
+    constexpr double rounding = 1e-6;  // A product that should be whole must not be rounded down.
+    const Index cut = std::max<Index>(1, static_cast<Index>(share * static_cast<double>(size()) + rounding));
     for (Index step = 0;; ++step) {
       if (step < cut && is_clean(cut - step)) return cut - step;
       if (is_clean(cut + step)) return cut + step;

@@ -27,7 +27,8 @@ struct FourierBasis {
   /// refinement makes up for.
   [[nodiscard]] Matrix<Scalar> invert(const Matrix<Scalar>& spectrum) const {
     Matrix<Scalar> signals = algebra.product(eigen.vectors, spectrum);
-    if (skew < 1e-14) return signals;
+    constexpr double negligible_skew = 1e-14;
+    if (skew < negligible_skew) return signals;
     const Matrix<Scalar> misfit = spectrum - algebra.product(eigen.vectors, signals, ProductForm::left_adjoint);
     return signals + algebra.product(eigen.vectors, misfit);
   }
@@ -83,7 +84,9 @@ class ExactBlocks {
       // The block is part of a unitary matrix, so the size of its inverse alone says whether it is singular.
       Matrix<Scalar> probe = unit_probe<Scalar>(band.size());
       algebra().solve(band.factors, probe);
-      require(probe.norm() < 1e10, "the vertices of band ", bands_.size(), " are not a uniqueness set for it");
+      constexpr double largest_inverse = 1e10;  // It would leave a signal only six digits.
+      require(is_finite(probe.norm()) && probe.norm() < largest_inverse, "the vertices of band ", bands_.size(),
+              " are not a uniqueness set for it");
       start += band.size();
       bands_.push_back(std::move(band));
     }

@@ -12,24 +12,24 @@
 
 namespace mcsfb {
 
-/// The defaults are the paper's Scenario A.
+/// The settings of `FastMcsfb`. The defaults are the paper's Scenario A.
 struct FastOptions {
-  int bands = 5;
-  int order = 25;
-  BandLayout layout = BandLayout::spectrum_logarithmic;
-  bool adjust_ends = true;
+  int bands = BandOptions{}.bands;               ///< M, the number of bands.
+  int order = 25;                                ///< K, of the filters and the penalties.
+  BandLayout layout = BandOptions{}.layout;      ///< How the bands share the spectrum.
+  bool adjust_ends = BandOptions{}.adjust_ends;  ///< Moves each end to where the eigenvalues are sparsest nearby.
   std::vector<double> inner_ends{};  ///< The M - 1 ends between the bands, in place of `bands` and `layout`.
-  bool damping = true;
-  std::optional<SpectrumBounds> bounds{};
-  int probes = 30;
-  std::optional<Index> samples{};  ///< The values to store, the mean included. N if not given.
-  bool uniform_sampling = false;
-  bool remove_mean = true;
-  bool adapt_weights = false;  ///< Samples where a band's signal is strong.
-  bool adapt_counts = false;   ///< Gives more samples to the bands that hold more of the signal.
-  InterpolationOptions interpolation{};
-  std::uint64_t seed = 0;
-  ProgressCallback progress{};  ///< The bank keeps it, for synthesis too.
+  bool damping = true;               ///< Jackson's damping, which removes the filters' ripple and widens their slopes.
+  std::optional<SpectrumBounds> bounds{};  ///< Estimated if not given, and tested if given.
+  int probes = 30;                         ///< Random vectors for the estimates of the spectrum.
+  std::optional<Index> samples{};          ///< The values to store, the mean included. N if not given.
+  bool uniform_sampling = false;           ///< Draws all vertices alike, and not by the energy of their atoms.
+  bool remove_mean = true;                 ///< Stores each signal's mean apart, in place of one sample.
+  bool adapt_weights = false;              ///< Samples where a band's signal is strong.
+  bool adapt_counts = false;               ///< Gives more samples to the bands that hold more of the signal.
+  InterpolationOptions interpolation{};    ///< For synthesis. The design keeps them.
+  std::uint64_t seed = 0;                  ///< Of all random choices.
+  ProgressCallback progress{};             ///< The bank keeps it, for synthesis too.
 
   /// Faster: order 25, and at most 100 iterations to a tolerance of 1e-8.
   static FastOptions scenario_a() { return {}; }

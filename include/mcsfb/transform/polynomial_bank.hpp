@@ -51,12 +51,12 @@ inline Operator adopt(const Operator& op, const Design& design, Method own_metho
 /// Each column's mean, summed in double precision about its first value, so that a constant's is exact.
 template <class Scalar>
 Vector<Scalar> column_means(const Signals<Scalar>& signals) {
-  using Wide = WideOf<Scalar>;
+  using Double = WideOf<Scalar>;
   Vector<Scalar> means(signals.cols());
   parallel_for(signals.cols(), signals.rows(), [&](Index j) {
-    const auto first = static_cast<Wide>(signals(0, j));
+    const auto first = static_cast<Double>(signals(0, j));
     const Scalar* column = signals.data() + j * signals.outerStride();
-    const Wide sum = sum_over(signals.rows(), [&](Index i) { return static_cast<Wide>(column[i]) - first; });
+    const Double sum = sum_over(signals.rows(), [&](Index i) { return static_cast<Double>(column[i]) - first; });
     means[j] = static_cast<Scalar>(first + sum / static_cast<double>(signals.rows()));
   });
   return means;
