@@ -91,4 +91,17 @@ TEST_CASE("point cloud: ten neighbours of the bunny's points give its graph") {
   CHECK(Sparse(built - given).norm() < 1e-6 * given.norm());
 }
 
+TEST_CASE("point clouds: geographic distances follow great circles") {
+  // One degree across the date line, and ten across the pole.
+  const Matrix<double> places{{179.5, 0}, {-179.5, 0}, {0, 85}, {180, 85}};
+  const double degree = 111.19508;  // In kilometres.
+  const Matrix<double> nearest = knn_graph(places, 1, {.sigma = 10 * degree, .geographic = true});
+  CHECK(std::abs(nearest(0, 1) - std::exp(-0.01)) < 1e-7);
+  CHECK(std::abs(nearest(2, 3) - std::exp(-1.0)) < 1e-7);
+  CHECK(radius_graph(places, 9.999 * degree, {.geographic = true}).nonZeros() == 2);
+  CHECK(radius_graph(places, 10.001 * degree, {.geographic = true}).nonZeros() == 4);
+  CHECK(radius_graph(places, 350 * degree, {.geographic = true}).nonZeros() == 12);
+  CHECK_ERROR(knn_graph(Matrix<double>{{0, 91}, {0, 0}}, 1, {.geographic = true}), "not on the Earth");
+}
+
 }  // namespace mcsfb::test::point_cloud_test

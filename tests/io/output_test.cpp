@@ -9,6 +9,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "io/files.hpp"
 
@@ -106,6 +107,60 @@ TEST_CASE("standard output and pipes are written to, not replaced", "[io]") {
   CHECK(read(reader, received.data(), 3) == 3);
   CHECK(received == "abc");
   close(reader);
+}
+
+TEST_CASE("a descriptor is told by what it is, and keeps its offset", "[io]") {
+  const Scratch scratch;
+  const fs::path log = scratch / "log";
+  fs::create_symlink("/dev/fd", scratch / "descriptors");
+  fs::create_symlink("/dev/stdout", scratch / "link");
+  std::vector<fs::path> names{"/dev/fd/1", "/dev/./stdout", scratch / "descriptors/1", scratch / "link", log};
+  if (fs::exists("/proc/self/fd")) names.emplace_back("/proc/self/fd/1");
+  for (const fs::path& name : names) {
+    in_child("?", [&] {
+      if (std::freopen(log.c_str(), "wb", stdout) == nullptr) return;
+      write_file("-", "a");
+      write_file(name, "b");
+      write_file("-", is_standard_output(name) && !is_standard_output(scratch / "other") ? "c" : "?");
+    });
+    INFO(name);
+    CHECK(bytes_of(log) == "abc");
+  }
+  in_child("?", [&] {
+    if (std::freopen("/dev/null", "wb", stdout) == nullptr) return;
+    write_file(log, !is_standard_output("/dev/null") && is_standard_output("/dev/stdout") ? "apart" : "?");
+  });
+  CHECK(bytes_of(log) == "apart");
+
+  const int writer = open(log.c_str(), O_WRONLY | O_TRUNC);
+  const int reader = open(log.c_str(), O_RDONLY);
+  const fs::path name = scratch / "descriptors" / std::to_string(writer);
+  write_file(name, "a");
+  CHECK(write(writer, "b", 1) == 1);
+  CHECK(bytes_of(log) == "ab");
+  CHECK_ERROR(check_output(name, {log}), "would replace the input");
+  CHECK_ERROR(check_output("/dev/fd/" + std::to_string(reader)), "not open for writing");
+  close(writer);
+  close(reader);
+}
+
+TEST_CASE("a new output keeps the owner and the group of the earlier one", "[io]") {
+  const Scratch scratch;
+  const fs::path path = scratch.put("earlier");
+  std::vector<gid_t> groups(getgroups(0, nullptr));
+  groups.resize(getgroups(static_cast<int>(groups.size()), groups.data()));
+  std::erase(groups, getegid());
+  const uid_t owner = geteuid() == 0 ? 1 : geteuid();
+  const gid_t group = groups.empty() ? getegid() + 1 : groups[0];
+  if (chown(path.c_str(), owner, group) != 0) {
+    WARN("SKIPPED: this user cannot give a file to another group");
+    return;
+  }
+  write_file(path, "later");
+  struct stat later {};
+  REQUIRE(stat(path.c_str(), &later) == 0);
+  CHECK(later.st_uid == owner);
+  CHECK(later.st_gid == group);
 }
 
 }  // namespace mcsfb::test::output_test

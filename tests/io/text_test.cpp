@@ -1,7 +1,12 @@
 // The text layer: encodings, line ends, separators, numbers and sources.
+#include <bit>
+#include <cstdint>
 #include <cstdio>
+#include <limits>
 #include <locale>
+#include <random>
 #include <string>
+#include <utility>
 
 #include "io/files.hpp"
 
@@ -124,6 +129,52 @@ TEST_CASE("the process locale makes no difference", "[io]") {
   REQUIRE(message.empty());
   CHECK(bytes_of(scratch / "graph").ends_with("\n12 12 1\n12 1 1234.5\n"));
   CHECK(bytes_of(scratch / "signal") == "1234.5\n");
+}
+
+TEST_CASE("the parser that stands in for from_chars rounds as the compiler does", "[io]") {
+  const auto bits_of = [](std::string_view text) {
+    double value = 7;
+    double usual = 7;
+    CHECK(detail::parse_decimal(text, value));
+    CHECK(detail::parse_plain(text, usual));
+    CHECK(std::bit_cast<std::uint64_t>(usual) == std::bit_cast<std::uint64_t>(value));
+    return std::bit_cast<std::uint64_t>(value);
+  };
+  const std::string long_one = "0." + std::string(400, '0') + "1e401";
+  for (const auto& [text, value] : std::initializer_list<std::pair<std::string_view, double>>{
+           {"0.1", 0.1},
+           {"-.5", -0.5},
+           {"5.", 5},
+           {"1E+23", 1e23},
+           {"9007199254740993", 9007199254740992.0},
+           {"9007199254740993.00000000000000000001", 9007199254740994.0},
+           {"2.2250738585072011e-308", 2.2250738585072011e-308},
+           {"1.7976931348623157e308", 1.7976931348623157e308},
+           {"4.9e-324", 4.9e-324},
+           {"1e-400", 0},
+           {"-1e-400", -0.0},
+           {"1e-99999999999999999999999", 0},
+           {"0e999", 0},
+           {long_one, 1},
+           {"-Infinity", -std::numeric_limits<double>::infinity()}}) {
+    CHECK(bits_of(text) == std::bit_cast<std::uint64_t>(value));
+  }
+  std::mt19937_64 random(1);
+  for (int trial = 0; trial < 1000; ++trial) {
+    const auto value = std::bit_cast<double>(random());
+    std::string text;
+    detail::append_number(text, value);
+    if (detail::is_finite(value)) CHECK(bits_of(text) == std::bit_cast<std::uint64_t>(value));
+  }
+  double value = 0;
+  for (const char* text : {"", "-", ".", "+1", " 1", "1 ", "1e", "1e+", "1e+-1", "e1", "1,5", "1.2.3", "0x10", "1e309",
+                           "1e-400x", "in", "nan("}) {
+    INFO(text);
+    CHECK_FALSE(detail::parse_decimal(text, value));
+    CHECK_FALSE(detail::parse_plain(text, value));
+  }
+  CHECK((detail::parse_decimal("NaN(ind)", value) && detail::is_nan(value)));
+  check_signals(column_of({0, 1}), {"1e-400\n1\n", "1D-400\n1\n"});
 }
 
 }  // namespace mcsfb::test::text_test

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "mcsfb/io/graph/edge_columns.hpp"
 #include "mcsfb/io/graph/entries.hpp"
-#include "mcsfb/io/text/table.hpp"
 
 namespace mcsfb::detail {
 
@@ -47,6 +47,7 @@ inline std::optional<MatrixLayout> find_matrix_layout(Source& source, const Text
   const std::size_t notes = source.notes.size();
   Table table(source, options, is_matrix_header);
   source.notes.resize(notes);  // They are made again when the table is read.
+  if (!table.headers().empty() && find_named_ends(table.headers()[0])) return std::nullopt;
   auto width = static_cast<Index>(table.width());
   while (width > 0 && table.kind(width - 1) == ColumnKind::empty) --width;
   Index rows = 0;

@@ -177,17 +177,15 @@ inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& 
   ParsedSignals parsed;
   const bool lies_flat = !columns.vertex && std::ssize(columns.values) == labels.count;
   std::vector<Index> rows = rows_in_file_order(grid, lies_flat ? 0 : labels.count);
-  if (!columns.vertex) {
-    // The rows are in the order of the vertices.
-  } else if (can_place_rows(grid, *columns.vertex, labels, wanted)) {
+  if (columns.vertex && can_place_rows(grid, *columns.vertex, labels, wanted)) {
     rows = rows_by_vertex(source, grid.keys(*columns.vertex), labels);
     parsed.by_vertex = true;
     if (grid.table().headers().empty() && options.axes.empty()) {
       source.note("column ", *columns.vertex + 1, " was taken for the vertices");
     }
-  } else if (labels.count == 0) {
+  } else if (columns.vertex && labels.count == 0) {
     parsed.names = read_own_names(source, grid.keys(*columns.vertex), wanted);
-  } else {
+  } else if (columns.vertex) {
     source.note("the graph has no names to match column ", grid.table().column_name(*columns.vertex),
                 " with; the rows were taken in order");
   }
