@@ -1,0 +1,16 @@
+# The target mcsfb-reference: Doxygen's pages for the public names, in reference/html. An undocumented one fails it.
+find_package(Doxygen QUIET)
+if(NOT DOXYGEN_FOUND)
+  return()
+endif()
+
+set(DOXYGEN_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/reference")
+set(DOXYGEN_STRIP_FROM_PATH "${PROJECT_SOURCE_DIR}/include")
+set(DOXYGEN_STRIP_FROM_INC_PATH "${PROJECT_SOURCE_DIR}/include")
+set(DOXYGEN_EXCLUDE_SYMBOLS detail "*::detail::*")
+set(DOXYGEN_PREDEFINED MCSFB_USE_NANOFLANN MCSFB_USE_LAPACKE)
+set(DOXYGEN_JAVADOC_AUTOBRIEF YES)
+set(DOXYGEN_HAVE_DOT NO)
+set(DOXYGEN_QUIET YES)
+set(DOXYGEN_WARN_AS_ERROR FAIL_ON_WARNINGS)
+doxygen_add_docs(mcsfb-reference "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/docs/reference.dox")
