@@ -29,6 +29,8 @@ foreach(page IN LISTS pages)
     math(EXPR number "${number} + 1")
     if(code MATCHES "knn_graph|radius_graph" AND NOT nanoflann IN_LIST mcsfb_FEATURES)
       message(STATUS "mcsfb: block ${number} of ${name}.md needs nanoflann, and is not compiled")
+    elseif(code MATCHES "mcsfb/petsc/")
+      # tests/petsc/run.sh builds and runs it.
     elseif(code MATCHES "int main")
       write_source(${name}_${number} "${code}")
     else()
