@@ -1,13 +1,25 @@
 mcsfb_require(CLI11 2.1 CLI11::CLI11 https://github.com/CLIUtils/CLI11.git v2.1.2 include)
 
-# Parsing and printing take no time to run, and CLI11 takes long to optimize.
-add_library(mcsfb-cli-front OBJECT main.cpp parser.cpp console.cpp report.cpp)
-target_link_libraries(mcsfb-cli-front PRIVATE mcsfb::mcsfb CLI11::CLI11 ${CMAKE_DL_LIBS})
-target_compile_options(mcsfb-cli-front PRIVATE -O0 ${mcsfb_processor})
-
-mcsfb_add_program(mcsfb-cli analyze.cpp demo.cpp export.cpp inputs.cpp restore.cpp spectrum.cpp synthesize.cpp)
-target_link_libraries(mcsfb-cli PRIVATE mcsfb-cli-front)
+add_executable(mcsfb-cli)
 set_target_properties(mcsfb-cli PROPERTIES OUTPUT_NAME mcsfb)
 
-# As one unit, the commands instantiate the kernel and each bank once.
-set_target_properties(mcsfb-cli mcsfb-cli-front PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+# Compiles the sources as one unit, so that the templates which they share are instantiated once.
+function(mcsfb_add_cli_unit name)
+  cmake_parse_arguments(unit "" OPTIMIZE SOURCES ${ARGN})
+  add_library(mcsfb-cli-${name} OBJECT ${unit_SOURCES})
+  target_link_libraries(mcsfb-cli-${name} PUBLIC mcsfb::mcsfb)
+  target_compile_options(mcsfb-cli-${name} PRIVATE ${mcsfb_processor} $<$<CONFIG:Release>:${unit_OPTIMIZE}>)
+  set_target_properties(mcsfb-cli-${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_link_libraries(mcsfb-cli PRIVATE mcsfb-cli-${name})
+endfunction()
+
+# The most optimized units come first: the linker keeps the first copy of an inline function that it meets.
+mcsfb_add_cli_unit(filters SOURCES
+  banks/polynomial.cpp commands/compress.cpp commands/demo.cpp commands/restore.cpp commands/spectrum.cpp)
+mcsfb_add_cli_unit(lifting SOURCES banks/exact.cpp banks/iterated.cpp commands/codec.cpp)
+mcsfb_add_cli_unit(files OPTIMIZE -O1 SOURCES
+  banks/bank.cpp commands/analyze.cpp commands/info.cpp commands/synthesize.cpp
+  files/export.cpp files/inputs.cpp files/outputs.cpp)
+# Parsing and printing take no time to run, and CLI11 takes long to optimize.
+mcsfb_add_cli_unit(front OPTIMIZE -O0 SOURCES console.cpp main.cpp parser.cpp report.cpp)
+target_link_libraries(mcsfb-cli-front PRIVATE CLI11::CLI11 ${CMAKE_DL_LIBS})

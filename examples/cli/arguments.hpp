@@ -1,18 +1,29 @@
 // What the command line asked for. An option that was not given stays empty, so that the library's default holds.
 #pragma once
 
+#include <complex>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "mcsfb/graph/laplacian.hpp"
-#include "mcsfb/io/signal_file.hpp"
+#include "mcsfb/io/options.hpp"
 #include "mcsfb/spectral/band_layout.hpp"
 #include "mcsfb/transform/design.hpp"
 
 namespace mcsfb::cli {
+
+using Complex = std::complex<double>;
+
+template <class Scalar>
+using Sparse = Eigen::SparseMatrix<Scalar>;
+
+/// The same kind of number in single precision.
+template <class Scalar>
+using SingleOf = std::conditional_t<std::same_as<Scalar, Complex>, std::complex<float>, float>;
 
 /// A text file that is read. Its flags start with `--` and then `prefix`.
 struct InputFile {
@@ -20,6 +31,8 @@ struct InputFile {
   std::string path{};
   TextOptions text{};
   std::optional<bool> vertex_column{};
+  std::vector<std::string> axes{};  ///< Of a coordinates file, like `geographic`.
+  bool geographic = false;
 };
 
 struct Arguments {
@@ -29,17 +42,23 @@ struct Arguments {
   InputFile graph{.prefix = "graph-"};
   GraphFileOptions graph_options{};
   std::optional<LaplacianKind> laplacian{};
+  bool negate = false;
   std::optional<Index> knn{};
   std::optional<double> radius{};
   std::optional<double> sigma{};
 
   InputFile signal{};
   std::string column{};
+  std::vector<double> missing{};
   InputFile coordinates{.prefix = "coordinates-"};
   std::string stored{};  ///< The file that `synthesize` inverts, or that `--design` names.
+  std::string stream{};  ///< The file that `decode` reads.
 
   std::string output{};
   SignalFormat format = SignalFormat::automatic;
+  bool same_layout = false;
+  bool writes_signals = false;  ///< And not coefficients or a stream.
+  bool writes_to_standard_output = false;
   std::string export_folder{};
   bool json = false;
   bool quiet = false;
@@ -66,9 +85,19 @@ struct Arguments {
   std::optional<double> noise{};
   std::optional<double> threshold{};
   std::optional<int> smoothness{};
+  bool keep_unreachable = false;
   Index demo_vertices = 3000;
 
-  [[nodiscard]] bool writes_to_standard_output() const { return output == "-" || output == "/dev/stdout"; }
+  std::optional<double> max_error{};
+  std::optional<double> relative_error{};
+  std::optional<double> bits{};
+  std::optional<int> effort{};
+  std::optional<int> levels{};
+
+  [[nodiscard]] std::vector<std::string> input_paths() const {
+    return {graph.path, signal.path, coordinates.path, stored, stream};
+  }
+  [[nodiscard]] bool graph_is_points() const { return knn || radius; }
 };
 
 /// Fills in `arguments`. Returns an exit status if there is nothing to run: after help, the version or bad usage.
@@ -95,8 +124,11 @@ Options with_band_arguments(const Arguments& arguments, Options options) {
   return options;
 }
 
-inline const std::vector<std::pair<std::string, Method>> method_names{
-    {"lossless", Method::lossless}, {"exact", Method::exact}, {"random", Method::random}, {"adapted", Method::adapted}};
+inline const std::vector<std::pair<std::string, Method>> method_names{{"lossless", Method::lossless},
+                                                                      {"iterated", Method::iterated},
+                                                                      {"exact", Method::exact},
+                                                                      {"random", Method::random},
+                                                                      {"adapted", Method::adapted}};
 
 inline bool is_fast(Method method) {
   return method == Method::random || method == Method::adapted;

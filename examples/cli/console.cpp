@@ -30,7 +30,16 @@ std::size_t terminal_columns() {
 }  // namespace
 
 Console::Console(bool quiet)
-    : has_bar_(!quiet && isatty(STDERR_FILENO) != 0), next_drawing_(Clock::now() + first_delay) {}
+    : quiet_(quiet), has_bar_(!quiet && isatty(STDERR_FILENO) != 0), next_drawing_(Clock::now() + first_delay) {}
+
+void Console::note(const std::string& message) {
+  clear_bar();
+  if (!quiet_) std::cerr << "mcsfb: note: " << message << '\n';
+}
+
+void Console::warn(const std::vector<std::string>& messages) {
+  for (const std::string& message : messages) warn(message);
+}
 
 void Console::warn(const std::string& message) {
   clear_bar();

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <string>
+#include <vector>
 
 #include "mcsfb/core/progress.hpp"
 
@@ -12,7 +13,10 @@ class Console {
  public:
   explicit Console(bool quiet);
 
+  /// Advice, which `--quiet` leaves out.
+  void note(const std::string& message);
   void warn(const std::string& message);
+  void warn(const std::vector<std::string>& messages);
   void error(const std::string& message);
   void clear_bar();
 
@@ -24,6 +28,7 @@ class Console {
 
   void show(const Progress& progress);
 
+  bool quiet_;
   bool has_bar_;
   bool bar_is_visible_ = false;
   Clock::time_point next_drawing_;

@@ -10,7 +10,7 @@
 #include <omp.h>
 #endif
 
-#include "commands.hpp"
+#include "commands/commands.hpp"
 
 namespace mcsfb::cli {
 namespace {
@@ -35,6 +35,9 @@ std::string with_flags(std::string message) {
                                                  {"max_surplus", "--max-surplus"},
                                                  {"max_iterations", "--max-iterations"},
                                                  {"max_vertices", "--max-vertices"},
+                                                 {"max_error", "--max-error"},
+                                                 {"relative_error", "--relative-error"},
+                                                 {"IteratedMcsfb", "--method iterated"},
                                                  {"LosslessMcsfb", "--method lossless"}};
   for (const auto& [name, flag] : flags) {
     for (auto at = message.find(name); at != std::string::npos; at = message.find(name, at)) {
@@ -47,8 +50,9 @@ std::string with_flags(std::string message) {
 int run(const Arguments& arguments, Console& console) {
   const std::map<std::string, Report (*)(const Arguments&, Console&)> commands{
       {"demo", run_demo},         {"analyze", run_analyze}, {"compress", run_compress}, {"synthesize", run_synthesize},
-      {"spectrum", run_spectrum}, {"denoise", run_denoise}, {"inpaint", run_inpaint}};
-  for (const std::string& warning : arguments.warnings) console.warn(warning);
+      {"spectrum", run_spectrum}, {"denoise", run_denoise}, {"inpaint", run_inpaint},   {"encode", run_encode},
+      {"decode", run_decode},     {"info", run_info}};
+  console.warn(arguments.warnings);
   if (arguments.threads) use_threads(*arguments.threads, console);
 
   const auto start = std::chrono::steady_clock::now();
@@ -58,7 +62,7 @@ int run(const Arguments& arguments, Console& console) {
   if (arguments.json) {
     std::cout << report.json();
   } else if (!arguments.quiet) {
-    (arguments.writes_to_standard_output() ? std::cerr : std::cout) << report.text();
+    (arguments.writes_to_standard_output ? std::cerr : std::cout) << report.text();
   }
   if (!std::cout.flush()) throw Error("cannot write to standard output");
   if (!report.failure.empty()) throw Error(report.failure);

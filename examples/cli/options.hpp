@@ -58,6 +58,13 @@ CLI::Option* add_number(CLI::App& app, const std::string& name, Target& target, 
   return app.add_option_function<std::string>(name, store, help)->type_name(std::is_integral_v<Number> ? "N" : "X");
 }
 
+/// Values that are separated by commas.
+template <class Value>
+CLI::Option* add_list(CLI::App& app, const std::string& name, std::vector<Value>& target, const std::string& form,
+                      const std::string& help) {
+  return app.add_option(name, target, help)->delimiter(',')->allow_extra_args(false)->type_name(form);
+}
+
 inline void add_general_options(CLI::App& app, Arguments& arguments) {
   app.add_flag("--json", arguments.json, "Print the result as one JSON object");
   app.add_flag("-q,--quiet", arguments.quiet, "Print no progress and no summary, only warnings and errors");
@@ -81,15 +88,12 @@ inline void add_layout_options(CLI::App& app, Arguments& arguments) {
                           {"support-log", BandLayout::support_logarithmic},
                           {"support-even", BandLayout::support_even}},
                          "Share out the eigenvalues (spectrum) or their interval (support)");
-  app.add_option("--ends", arguments.ends, "The ends between the bands, separated by commas")
-      ->delimiter(',')
-      ->allow_extra_args(false)
-      ->type_name("X")
-      ->excludes("--bands", "--layout");
+  add_list(app, "--ends", arguments.ends, "X,Y,...", "The ends between the bands")->excludes("--bands", "--layout");
 }
 
-inline void add_max_vertices(CLI::App& app, Arguments& arguments) {
-  add_number<Index>(app, "--max-vertices", arguments.max_vertices, "exact: the largest graph (default: 10000)", 1);
+inline CLI::Option* add_max_vertices(CLI::App& app, Arguments& arguments) {
+  return add_number<Index>(app, "--max-vertices", arguments.max_vertices, "exact: the largest graph (default: 10000)",
+                           1);
 }
 
 /// --NAME and --no-NAME. Bound directly, CLI11 would turn an absent flag into `false`.
@@ -125,17 +129,34 @@ inline void add_text_options(CLI::App& app, InputFile& file, const std::string& 
   }
 }
 
+/// The flags of a coordinates file, which begin with `start`.
+inline void add_axes(CLI::App& app, const std::string& start, InputFile& file, const std::string& group) {
+  add_list(app, start + "axes", file.axes, "A,B,...", "Points: the columns that are axes, by name or position from 1")
+      ->group(group);
+  app.add_flag(start + "geographic", file.geographic, "Points: longitude and latitude, with distances in km")
+      ->group(group);
+}
+
 inline void add_graph(CLI::App& app, Arguments& arguments) {
   const std::string group = "Reading GRAPH";
   GraphFileOptions& file = arguments.graph_options;
-  app.add_option("GRAPH", arguments.graph.path, "Matrix Market file or edge list; coordinates with --knn or --radius")
-      ->required();
+  app.add_option("GRAPH", arguments.graph.path, "Mesh, matrix or edge list; points with --knn or --radius")->required();
   CLI::Option* const knn = add_number<Index>(app, "--knn", arguments.knn, "Join each point to its N nearest", 1);
   CLI::Option* const radius = add_number(app, "--radius", arguments.radius, "Join points at most X apart", above_zero);
   knn->group(group)->excludes(radius->group(group));
-  add_number(app, "--sigma", arguments.sigma, "Points d apart get the weight exp(-d^2/X^2)", above_zero)->group(group);
+  add_number(app, "--sigma", arguments.sigma, "A length d gets the weight exp(-d^2/X^2)", above_zero)->group(group);
+  add_axes(app, "--", arguments.graph, group);
   for (CLI::Option* option : {
            app.add_flag("--operator", file.is_operator, "GRAPH is a Laplacian or another Hermitian matrix already"),
+           app.add_flag("--negate", arguments.negate, "The operator has the other sign, as W - D has")
+               ->needs("--operator"),
+           add_choice<GraphFormat>(
+               app, "--graph-format", file.format,
+               {{"edges", GraphFormat::edge_list}, {"matrix", GraphFormat::matrix}, {"metis", GraphFormat::metis}},
+               "For text that could be several of these"),
+           add_choice<MeshWeights>(app, "--weights", file.weights,
+                                   {{"unit", MeshWeights::unit}, {"cotangent", MeshWeights::cotangent}},
+                                   "Of a mesh's edges (default: unit)"),
            app.add_flag("--symmetrize", file.symmetrize, "Make a directed graph undirected"),
            app.add_flag("--sum-duplicates", file.sum_duplicates, "Add up repeated entries"),
            add_choice<Numbering>(app, "--numbering", file.numbering,
@@ -144,6 +165,9 @@ inline void add_graph(CLI::App& app, Arguments& arguments) {
            add_number<Index>(app, "--vertex-count", file.vertex_count, "For a list whose last vertices have no edge",
                              1),
            app.add_option("--weight-column", file.weight_column, "Its name, its position from 1, or none"),
+           add_list(app, "--end-columns", file.end_columns, "A,B", "The columns that hold the ends of each edge"),
+           app.add_flag("--bipartite", file.bipartite, "The two ends are numbered separately"),
+           app.add_flag("--distances", file.distances, "The values are lengths, to be weighed with --sigma"),
        }) {
     option->group(group)->excludes(knn, radius);
   }
@@ -160,7 +184,13 @@ inline CLI::Option* add_signal(CLI::App& app, Arguments& arguments) {
   const std::string group = "Reading SIGNAL";
   app.add_option("--column", arguments.column, "The one signal to use: its name, or its position from 1")->group(group);
   add_text_options(app, arguments.signal, group);
-  return app.add_option("SIGNAL", arguments.signal.path, "Text, CSV, Matrix Market or .npy; a column for each signal");
+  return app.add_option("SIGNAL", arguments.signal.path,
+                        "Text, CSV, Matrix Market, .npy or PLY; a column for each signal");
+}
+
+inline void add_missing(CLI::App& app, Arguments& arguments) {
+  add_list(app, "--missing", arguments.missing, "X,...", "Values that mean no reading, such as -9999")
+      ->group("Reading SIGNAL");
 }
 
 inline void add_output(CLI::App& app, Arguments& arguments, const std::string& help) {
@@ -170,22 +200,30 @@ inline void add_output(CLI::App& app, Arguments& arguments, const std::string& h
 inline void add_signal_output(CLI::App& app, Arguments& arguments) {
   add_output(app, arguments, "The signal to write, or - for standard output");
   add_choice<SignalFormat>(app, "--format", arguments.format,
-                           {{"text", SignalFormat::text}, {"csv", SignalFormat::csv}, {"npy", SignalFormat::npy}},
+                           {{"text", SignalFormat::text},
+                            {"csv", SignalFormat::csv},
+                            {"npy", SignalFormat::npy},
+                            {"ply", SignalFormat::ply}},
                            "(default: by the extension, or else text)");
 }
 
-inline CLI::Option* add_export(CLI::App& app, Arguments& arguments) {
-  return app.add_option("--export", arguments.export_folder, "Write CSV tables for the plotting script")
+inline void add_same_layout(CLI::App& app, Arguments& arguments) {
+  app.add_flag("--same-layout", arguments.same_layout, "Write a row for each signal if SIGNAL has one");
+}
+
+inline void add_export(CLI::App& app, Arguments& arguments) {
+  app.add_option("--export", arguments.export_folder, "Write CSV tables for the plotting script")
       ->type_name("DIR")
       ->group("Pictures");
 }
 
 inline void add_export_with_coordinates(CLI::App& app, Arguments& arguments) {
+  add_export(app, arguments);
   app.add_option("--coordinates", arguments.coordinates.path,
-                 "Where to draw each vertex; read with --coordinates-header and so on")
+                 "Where each vertex lies; read with --coordinates-header and so on")
       ->type_name("FILE")
-      ->group("Pictures")
-      ->needs(add_export(app, arguments));
+      ->group("Pictures");
+  add_axes(app, "--coordinates-", arguments.coordinates, "");
   add_text_options(app, arguments.coordinates, "");
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "files/outputs.hpp"
 #include "mcsfb/version.hpp"
 #include "options.hpp"
 
@@ -14,7 +15,7 @@ namespace {
 
 constexpr int bad_usage = 2;
 
-/// Leaves out of the help what each option excludes and needs, which the error messages tell.
+/// Leaves out of the help what each option excludes and needs, which the error messages give.
 class PlainHelp : public CLI::Formatter {
  public:
   PlainHelp() { column_width(32); }
@@ -34,7 +35,8 @@ CLI::App& add_command(CLI::App& app, const std::string& name, const std::string&
 }
 
 void add_demo(CLI::App& app, Arguments& arguments) {
-  CLI::App& command = add_command(app, "demo", "Transform and compress a signal on a generated graph", "--export demo");
+  CLI::App& command =
+      add_command(app, "demo", "Transform, compress and encode a signal on a generated graph", "--export demo");
   add_number<Index>(command, "--vertices", arguments.demo_vertices, "Size of the sensor network (default: 3000)", 1);
   add_seed(command, arguments);
   add_export(command, arguments);
@@ -45,7 +47,7 @@ void add_analyze(CLI::App& app, Arguments& arguments) {
       add_command(app, "analyze", "Turn signals into coefficients", "roads.mtx traffic.txt -o traffic.mcsfb --bands 4");
   add_output(command, arguments, "The coefficient file to write");
   add_choice(command, "--method", arguments.method, method_names,
-             "lossless (default) and exact invert exactly; random and adapted are the paper's fast transform");
+             "lossless (default), iterated (quickest) and exact invert exactly; random and adapted approximate");
   command.add_option("--design", arguments.stored, "Skip the set-up: reuse the atoms of an earlier file")
       ->type_name("FILE");
   add_filter_options(command, arguments);
@@ -84,10 +86,49 @@ void add_synthesize(CLI::App& app, Arguments& arguments) {
   add_number(command, "--band", arguments.band, "Only this band's part, counted from 0", 0);
   add_number(command, "--tolerance", arguments.tolerance, "Where the solver stops", above_zero);
   add_number(command, "--max-iterations", arguments.max_iterations, "Where it gives up", 1, limits::iterations);
-  add_max_vertices(command, arguments);
+  add_max_vertices(command, arguments)->group("");  // For scripts that give it: a stored design has no limit.
   add_graph(command, arguments);
   command.add_option("FILE", arguments.stored, "Coefficients from analyze or compress")->required();
   add_export_with_coordinates(command, arguments);
+}
+
+void add_encode(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = add_command(app, "encode", "Store signals in few bytes, within a stated error",
+                                  "scan.ply scan.ply --column intensity --max-error 0.5 -o intensity.mcz");
+  add_output(command, arguments, "The stream to write");
+  for (CLI::Option* target : {
+           add_number(command, "--max-error", arguments.max_error, "No value is off by more; 0 is exact", 0.0),
+           add_number(command, "--relative-error", arguments.relative_error,
+                      "The same, as a share of each signal's range", 0.0),
+           add_number(command, "--nmse", arguments.nmse, "The squared error, relative to the signal's squared norm",
+                      0.0),
+           add_number(command, "--bits", arguments.bits, "Bits for each value, header included", above_zero),
+       }) {
+    target->group("Target (give one)");
+  }
+  add_number(command, "--effort", arguments.effort, "1 (default) to 4: more time for fewer bytes", 1, 4);
+  add_graph(command, arguments);
+  add_signal(command, arguments)->required();
+  add_missing(command, arguments);
+  add_export_with_coordinates(command, arguments);
+}
+
+void add_decode(CLI::App& app, Arguments& arguments) {
+  CLI::App& command =
+      add_command(app, "decode", "Turn a stream back into signals", "scan.ply intensity.mcz -o intensity.ply");
+  add_signal_output(command, arguments);
+  add_number(command, "--levels", arguments.levels, "A preview from the N coarsest levels, with no error bound", 1);
+  add_graph(command, arguments);
+  command.add_option("FILE", arguments.stream, "A stream from encode")->required();
+  add_export_with_coordinates(command, arguments);
+}
+
+void add_info(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = add_command(app, "info", "Say how a graph and a signal are read, or what a stored file holds",
+                                  "roads.csv traffic.csv");
+  add_graph(command, arguments);
+  add_signal(command, arguments);
+  add_missing(command, arguments);
 }
 
 void add_spectrum(CLI::App& app, Arguments& arguments) {
@@ -103,6 +144,7 @@ void add_spectrum(CLI::App& app, Arguments& arguments) {
 void add_denoise(CLI::App& app, Arguments& arguments) {
   CLI::App& command = add_command(app, "denoise", "Remove white noise", "roads.mtx noisy.txt -o clean.txt");
   add_signal_output(command, arguments);
+  add_same_layout(command, arguments);
   add_number(command, "--noise", arguments.noise, "Its standard deviation (default: estimated)", 0.0);
   add_number(command, "--threshold", arguments.threshold, "Drop what is weaker than X times the noise", 0.0);
   add_filter_options(command, arguments);
@@ -115,11 +157,15 @@ void add_inpaint(CLI::App& app, Arguments& arguments) {
   CLI::App& command = add_command(app, "inpaint", "Fill in the values that are NaN or empty",
                                   "stations.csv rain.csv --radius 25 --column march -o filled.csv");
   add_signal_output(command, arguments);
+  add_same_layout(command, arguments);
+  add_choice<bool>(command, "--unreachable", arguments.keep_unreachable, {{"refuse", false}, {"keep", true}},
+                   "For a component with no known value: an error (default), or NaN");
   add_number(command, "--smoothness", arguments.smoothness, "1 averages; 2 (default) carries slopes into a hole", 1);
   add_number(command, "--tolerance", arguments.tolerance, "Where the solver stops", above_zero);
   add_number(command, "--max-iterations", arguments.max_iterations, "Where it gives up", 1, limits::iterations);
   add_graph(command, arguments);
   add_signal(command, arguments)->required();
+  add_missing(command, arguments);
   add_export_with_coordinates(command, arguments);
 }
 
@@ -127,16 +173,32 @@ void check_combination(const CLI::App& command, const Arguments& arguments) {
   const auto need = [](bool condition, const std::string& message) {
     if (!condition) throw CLI::ValidationError(message);
   };
-  const std::vector inputs{arguments.graph.path, arguments.signal.path, arguments.coordinates.path, arguments.stored};
-  need(std::ranges::count(inputs, "-") <= 1, "only one file can come from standard input");
+  need(std::ranges::count(arguments.input_paths(), "-") <= 1, "only one file can come from standard input");
   for (const CLI::Option* option : command.get_options()) {
     // An unset shell variable must not pass for an option that was left out.
     need(std::ranges::count(option->results(), "") == 0, option->get_name() + " is empty");
   }
-  need(!arguments.json || !arguments.writes_to_standard_output(), "--json and -o cannot both use standard output");
-  need(!arguments.sigma || arguments.knn || arguments.radius, "--sigma needs --knn or --radius");
+  need(!arguments.json || !arguments.writes_to_standard_output, "--json and -o cannot both use standard output");
+  need(!arguments.sigma || arguments.graph_is_points() || arguments.graph_options.distances,
+       "--sigma needs --knn, --radius or --distances");
+  const bool has_coordinates = !arguments.coordinates.path.empty();
+  need(arguments.graph_is_points() || has_coordinates || (arguments.graph.axes.empty() && !arguments.graph.geographic),
+       "--axes and --geographic need --knn, --radius or --coordinates");
+  need(!has_coordinates || !arguments.export_folder.empty() || writes_ply(arguments),
+       "--coordinates requires --export, or a PLY file as the output");
+  const std::vector targets{arguments.max_error, arguments.relative_error, arguments.nmse, arguments.bits};
+  need(arguments.command != "encode" ||
+           std::count(targets.begin(), targets.end(), std::nullopt) + 1 == std::ssize(targets),
+       "encode needs exactly one of --max-error, --relative-error, --nmse and --bits");
   need(arguments.command != "compress" || arguments.keep || arguments.count || arguments.nmse,
        "compress needs --keep, --count or --nmse");
+}
+
+/// Unless GRAPH holds points, the one coordinates file is that of `--coordinates`.
+void pass_on_axes(Arguments& arguments) {
+  if (arguments.graph_is_points()) return;
+  if (arguments.coordinates.axes.empty()) arguments.coordinates.axes = arguments.graph.axes;
+  arguments.coordinates.geographic |= arguments.graph.geographic;
 }
 
 /// One script can run every method with the same flags, so these are warnings.
@@ -150,11 +212,12 @@ std::vector<std::string> unused_by_analyze(const CLI::App& command, const Argume
       warnings.push_back(name + " has no effect with " + (is_new ? "--method " + name_of(method) : "--design"));
     }
   };
-  used_if(is_new, {"--bands", "--layout", "--ends"});
-  used_if(is_new && method != Method::exact, {"--order", "--seed", "--max-iterations"});
+  used_if(is_new, {"--bands"});
+  used_if(is_new && method != Method::iterated, {"--layout", "--ends"});
+  used_if(is_new && (method == Method::lossless || is_fast(method)), {"--order", "--seed", "--max-iterations"});
   used_if(is_new && is_fast(method), {"--scenario", "--samples"});
   used_if(is_new && method == Method::lossless, {"--max-surplus", "--allow-lossy"});
-  used_if(!is_new || method == Method::exact, {"--max-vertices"});
+  used_if(is_new && method == Method::exact, {"--max-vertices"});
   return warnings;
 }
 
@@ -166,10 +229,11 @@ std::vector<std::string> warnings_about(const CLI::App& command, const Arguments
         "under the normalized Laplacian, filled values follow the degrees and a constant is not kept");
   }
   const std::string extension = std::filesystem::path(arguments.output).extension().string();
-  const std::vector foreign{".mtx", ".xlsx", ".xls", ".ods", ".mat", ".json", ".npz", ".gz", ".zip"};
-  if (arguments.command != "compress" && arguments.format == SignalFormat::automatic &&
+  const std::vector foreign{".mtx", ".xlsx", ".xls", ".ods",  ".mat", ".obj", ".off", ".vtk",
+                            ".vtu", ".nc",   ".h5",  ".json", ".npz", ".gz",  ".zip"};
+  if (arguments.writes_signals && arguments.format == SignalFormat::automatic &&
       std::ranges::count(foreign, extension) > 0) {
-    warnings.push_back(arguments.output + " is written as plain text; the other formats are .csv and .npy");
+    warnings.push_back(arguments.output + " is written as plain text; the other formats are .csv, .npy and .ply");
   }
   return warnings;
 }
@@ -185,7 +249,8 @@ std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
                                         std::to_string(MCSFB_VERSION_PATCH));
   app.require_subcommand(0, 1);  // If one were required, an unknown word would be reported as a missing command.
   add_general_options(app, arguments);
-  for (const auto add : {add_demo, add_analyze, add_compress, add_synthesize, add_spectrum, add_denoise, add_inpaint}) {
+  for (const auto add : {add_demo, add_info, add_analyze, add_compress, add_synthesize, add_encode, add_decode,
+                         add_spectrum, add_denoise, add_inpaint}) {
     add(app, arguments);
   }
   for (CLI::App* command : app.get_subcommands({})) add_general_options(*command, arguments);
@@ -197,7 +262,10 @@ std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
     }
     const CLI::App& command = *app.get_subcommands().front();
     arguments.command = command.get_name();
+    arguments.writes_signals = command.get_option_no_throw("--format") != nullptr;
+    arguments.writes_to_standard_output = writes_to_standard_output(arguments);
     check_combination(command, arguments);
+    pass_on_axes(arguments);
     arguments.warnings = warnings_about(command, arguments);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : bad_usage;

@@ -4,6 +4,9 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <utility>
+
+#include "mcsfb/core/finite.hpp"
 
 namespace mcsfb::cli {
 namespace {
@@ -12,6 +15,20 @@ template <class... Format>
 std::string number_text(double value, Format... format) {
   std::array<char, 32> buffer{};
   return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value, format...).ptr};
+}
+
+/// A column's name may hold quotes and line ends.
+std::string json_string(const std::string& word) {
+  std::string result = "\"";
+  for (const char c : word) {
+    if (static_cast<unsigned char>(c) < ' ') {
+      result += {'\\', 'u', '0', '0', "01"[c / 16], "0123456789abcdef"[c % 16]};
+    } else {
+      if (c == '"' || c == '\\') result += '\\';
+      result += c;
+    }
+  }
+  return result + '"';
 }
 
 }  // namespace
@@ -29,34 +46,59 @@ std::string shortfall(const SolveReport& outcome) {
          short_text(outcome.residual) + " (see --max-iterations)";
 }
 
+std::string type_name(bool is_complex, bool is_single_precision) {
+  if (is_complex) return is_single_precision ? "complex64" : "complex128";
+  return is_single_precision ? "float32" : "float64";
+}
+
+void Report::add_field(Field field) {
+  const auto earlier = std::ranges::find(fields_, field.name, &Field::name);
+  (earlier == fields_.end() ? fields_.emplace_back() : *earlier) = std::move(field);
+}
+
 void Report::add_word(const std::string& name, const std::string& word) {
-  fields_.push_back({name, '"' + word + '"', word});
+  add_field({name, json_string(word), word});
+}
+
+void Report::add_words(const std::string& name, const std::vector<std::string>& words) {
+  constexpr std::size_t most_shown = 8;
+  Field list{name, "[", ""};
+  for (std::size_t k = 0; k < words.size(); ++k) {
+    const std::string gap = k == 0 ? "" : ", ";
+    list.json += gap + json_string(words[k]);
+    if (k < most_shown) list.text += gap + words[k];
+  }
+  list.json += ']';
+  std::ranges::replace_if(
+      list.text, [](unsigned char c) { return c < ' '; }, '?');
+  if (words.size() > most_shown) list.text += " and " + std::to_string(words.size() - most_shown) + " more";
+  add_field(list);
 }
 
 void Report::add(const std::string& name, bool value) {
-  fields_.push_back({name, value ? "true" : "false", value ? "yes" : "no"});
+  add_field({name, value ? "true" : "false", value ? "yes" : "no"});
 }
 
 void Report::add(const std::string& name, Index value) {
-  fields_.push_back({name, std::to_string(value), std::to_string(value)});
+  add_field({name, std::to_string(value), std::to_string(value)});
 }
 
 void Report::add(const std::string& name, double value) {
-  fields_.push_back({name, std::isfinite(value) ? exact_text(value) : "null", short_text(value)});
+  add_field({name, detail::is_finite(value) ? exact_text(value) : "null", short_text(value)});
 }
 
 template <class Value>
 void Report::add_list(const std::string& name, const std::vector<Value>& values, const std::string& gap) {
-  Report members;
-  for (const Value& value : values) members.add(name, value);
   Field list{name, "[", ""};
-  for (const Field& member : members.fields_) {
-    const bool is_first = &member == &members.fields_.front();
-    list.json += (is_first ? "" : ", ") + member.json;
-    list.text += (is_first ? "" : gap) + member.text;
+  for (const Value& value : values) {
+    Report member;
+    member.add(name, value);
+    const bool is_first = &value == &values.front();
+    list.json += (is_first ? "" : ", ") + member.fields_.front().json;
+    list.text += (is_first ? "" : gap) + member.fields_.front().text;
   }
   list.json += ']';
-  fields_.push_back(list);
+  add_field(list);
 }
 
 void Report::add(const std::string& name, const std::vector<Index>& values) {

@@ -15,10 +15,15 @@ std::string short_text(double value);
 /// "did not converge: ...", with the figures.
 std::string shortfall(const SolveReport& outcome);
 
+/// NumPy's name for the scalar type of a stored file.
+std::string type_name(bool is_complex, bool is_single_precision);
+
 class Report {
  public:
-  /// Names and words are the program's own, so they need no escapes.
+  /// A field takes the place of an earlier one of its name. Names are the program's own, and words any UTF-8.
   void add_word(const std::string& name, const std::string& word);
+  /// The text shows only the first few.
+  void add_words(const std::string& name, const std::vector<std::string>& words);
   void add(const std::string& name, bool value);
   void add(const std::string& name, int value) { add(name, Index{value}); }
   void add(const std::string& name, Index value);
@@ -42,6 +47,7 @@ class Report {
     std::string text;
   };
 
+  void add_field(Field field);
   template <class Value>
   void add_list(const std::string& name, const std::vector<Value>& values, const std::string& gap);
 

@@ -6,9 +6,10 @@ import subprocess
 import tempfile
 import unittest
 from pathlib import Path
-from typing import Any
+from typing import Any, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 Array = np.ndarray[Any, Any]
 
@@ -30,6 +31,20 @@ def nmse(result: Array, signal: Array) -> float:
     return float(np.sum(np.abs(result - signal) ** 2) / np.sum(np.abs(signal) ** 2))
 
 
+def adjacency(size: int, pairs: Sequence[Sequence[int]] | Array, weights: ArrayLike = 1) -> Array:
+    matrix = np.zeros((size, size))
+    first, second = np.transpose(pairs)
+    matrix[first, second] = matrix[second, first] = weights
+    return matrix
+
+
+def grid_pairs(numbers: Array) -> Array:
+    """The neighbours in a raster of vertex numbers, in which -1 marks a hole."""
+    pairs = np.concatenate([np.column_stack([a[:-1].ravel(), a[1:].ravel()]) for a in (numbers, numbers.T)])
+    present: Array = pairs[pairs.min(axis=1) >= 0]
+    return present
+
+
 class CommandTest(unittest.TestCase):
     """The folder has points.txt, graph.txt (an edge list of the points within 0.2 of each other) and signal.txt."""
 
@@ -49,7 +64,7 @@ class CommandTest(unittest.TestCase):
         self.save("signal.txt", self.signal)
 
     def put(self, name: str, text: str) -> None:
-        (self.folder / name).write_text(text)
+        (self.folder / name).write_text(text, encoding="utf-8")
 
     def text(self, name: str) -> str:
         return (self.folder / name).read_text()
@@ -64,7 +79,7 @@ class CommandTest(unittest.TestCase):
     def table(self, name: str) -> dict[str, Array]:
         """One of those that `--export out` wrote."""
         header, *rows = self.text(f"out/{name}.csv").splitlines()
-        return dict(zip(header.split(","), np.loadtxt(rows, delimiter=",").T))
+        return dict(zip(header.split(","), np.loadtxt(rows, delimiter=",", ndmin=2).T))
 
     def mcsfb(self, words: str, status: int = 0, stdin: str = "") -> subprocess.CompletedProcess[str]:
         result = subprocess.run([PROGRAM, *words.split(" ")] if words else [PROGRAM], cwd=self.folder, input=stdin,
@@ -76,6 +91,30 @@ class CommandTest(unittest.TestCase):
     def report(self, words: str) -> dict[str, Any]:
         fields: dict[str, Any] = json.loads(self.mcsfb(words + " --json").stdout)
         return fields
+
+    def warned(self, words: str, *messages: str) -> dict[str, Any]:
+        """The report of a command that gives one warning with all these messages. With none, it gives no warning."""
+        result = self.mcsfb(words + " --json")
+        lines = [line for line in result.stderr.splitlines() if all(message in line for message in messages)]
+        self.assertEqual([line[:15] for line in lines], ["mcsfb: warning:"] if messages else [], result.stderr)
+        fields: dict[str, Any] = json.loads(result.stdout)
+        return fields
+
+    def clean(self, words: str) -> dict[str, Any]:
+        return self.warned(words)
+
+    def save_matrix(self, name: str, matrix: Array) -> None:
+        entries = [f"{i + 1} {j + 1} {float(matrix[i, j])}\n" for i, j in np.argwhere(matrix)]
+        self.put(name, "%%MatrixMarket matrix coordinate real general\n"
+                       f"{len(matrix)} {len(matrix)} {len(entries)}\n" + "".join(entries))
+
+    def assert_reads_as(self, graph: str, weights: Array) -> None:
+        """With no warning. Synthesis refuses any operator but the one that was analyzed."""
+        self.save_matrix("expected.mtx", weights)
+        np.save(self.folder / "probe.npy", self.random.randn(len(weights)))
+        self.mcsfb("analyze expected.mtx probe.npy -o expected.mcsfb --method exact --bands 1")
+        name, _, options = graph.partition(" ")
+        self.clean(f"synthesize {name} expected.mcsfb -o probe-back.npy {options}".strip())
 
     def refused(self, words: str, message: str, status: int = 1) -> None:
         result = self.mcsfb(words, status)

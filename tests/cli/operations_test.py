@@ -69,7 +69,10 @@ class Pictures(CommandTest):
     def test_each_kind_of_export_is_drawn(self) -> None:
         self.save("holes.txt", np.where(self.points[:, 0] < 0.2, np.nan, self.signal))
         for words, titles in [
-            ("demo --vertices 100", ["error", "spectral distribution", "filters", "coefficient decay", "band 4: "]),
+            ("demo --vertices 100", ["error", "spectral distribution", "filters", "coefficient decay", "band 4: ",
+                                     "level 1: ", "decoded"]),
+            ("analyze graph.txt signal.txt -o c.mcsfb --method iterated --bands 2", ["level 0: ", "band 1: "]),
+            ("encode graph.txt holes.txt -o s.mcz --bits 8 --coordinates points.txt", ["signal", "decoded", "error"]),
             ("compress graph.txt signal.txt -o c.mcsfb --count 1", ["reconstruction", "vertex"]),
             ("spectrum graph.txt signal.txt", ["approximate Fourier transform"]),
             ("inpaint graph.txt holes.txt -o full.txt --coordinates points.txt", ["signal", "inpainted"]),

@@ -1,10 +1,11 @@
 """demo, analyze, compress and synthesize."""
 
+import subprocess
 import unittest
 
 import numpy as np
 
-from harness import DATA, SIZE, CommandTest, nmse, require
+from harness import DATA, PROGRAM, SIZE, CommandTest, grid_pairs, nmse, require
 
 ANALYZE = "analyze graph.txt signal.txt -o c.mcsfb"
 COMPRESS = "compress graph.txt signal.txt -o c.mcsfb"
@@ -74,6 +75,51 @@ class RoundTrips(CommandTest):
         report = self.report("demo --vertices 200")
         self.assertEqual((report["coefficients"], report["compressed_coefficients"]), (200, 20))
         self.assertLess(report["nmse"], 1e-20)
+        self.assertEqual(sum(report["iterated_band_sizes"]), 200)
+        self.assertLess(report["iterated_nmse"], 1e-26)
+        self.assertTrue(0 < report["encoded_max_error"] <= 0.01 and report["encoded_bits_per_value"] < 16, report)
+
+
+class Iterated(CommandTest):
+    def test_real_and_complex_signals_come_back(self) -> None:
+        for signals in [self.signal, self.random.randn(SIZE, 3) + 1j * self.random.randn(SIZE, 3)]:
+            np.save(self.folder / "signal.npy", signals)
+            report = self.clean("analyze graph.txt signal.npy -o c.mcsfb --method iterated")
+            self.assertEqual((report["method"], report["coefficients"]), ("iterated", signals.size))
+            self.assertEqual((report["band_sizes"][0], sum(report["band_sizes"])), (report["components"], SIZE))
+            self.assertLess(nmse(self.restored(), signals), 1e-26)
+        self.put("other.txt", "".join(f"{i} {j}\n" for i, j, _ in self.edges))
+        self.refused("synthesize other.txt c.mcsfb -o back.txt", "wrong graph")
+
+    def test_the_bands_sum_to_the_signal(self) -> None:
+        self.assertEqual(len(self.report(f"{ANALYZE} --method iterated --bands 2")["band_sizes"]), 2)
+        self.assertLess(nmse(self.restored(options="--band 0") + self.restored(options="--band 1"), self.signal), 1e-26)
+        self.assertEqual(len(self.clean("analyze graph.txt points.txt -o d.mcsfb --design c.mcsfb")["band_sizes"]), 2)
+        self.warned(f"{ANALYZE} --method iterated --order 9", "--order has no effect")
+
+    def test_the_export_holds_the_pyramid(self) -> None:
+        self.save("signal.txt", np.full(SIZE, 7.0))
+        sizes = self.report(f"{ANALYZE} --method iterated --export out")["band_sizes"]
+        pyramid, edges, coefficients = (self.table(name) for name in ("pyramid", "pyramid_edges", "coefficients"))
+        self.assertEqual(list(np.unique(pyramid["level"])), list(range(len(sizes) - 1)))
+        np.testing.assert_allclose(pyramid["value"], 7, rtol=1e-5)
+        for level in range(len(sizes) - 1):
+            members = set(pyramid["vertex"][pyramid["level"] == level])
+            self.assertEqual(members, set(coefficients["vertex"][coefficients["band"] <= level]))
+            ends = {*edges["from"][edges["level"] == level], *edges["to"][edges["level"] == level]}
+            self.assertTrue(ends <= members and (level == 0) == (not ends), (level, ends))
+
+    def test_a_long_set_up_names_the_quick_method_at_the_start(self) -> None:
+        self.clean(ANALYZE)
+        np.savetxt(self.folder / "grid.txt", grid_pairs(np.arange(230**2).reshape(230, -1)), fmt="%d")
+        np.save(self.folder / "noise.npy", self.random.randn(230**2))
+        with subprocess.Popen([PROGRAM, *"analyze grid.txt noise.npy -o d.mcsfb".split()], cwd=self.folder,
+                              stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+            assert process.stderr
+            line = process.stderr.readline()
+            process.terminate()
+        self.assertRegex(line, "^mcsfb: note: .*--method iterated")
+        self.assertFalse((self.folder / "d.mcsfb").exists())
 
 
 class ShortfallsAreNeverSilent(CommandTest):
@@ -94,6 +140,11 @@ class ShortfallsAreNeverSilent(CommandTest):
         self.refused(f"{COMPRESS} --count 5 --nmse 1e-9 --quiet", "the size was reached first", status=0)
         self.refused(f"{COMPRESS} --nmse 1e-200 --quiet", "above 1e-200")
 
+    def test_an_order_that_cannot_resolve_the_bands(self) -> None:
+        for method in ["lossless --allow-lossy", "random"]:
+            self.warned(f"{ANALYZE} --method {method} --bands 8 --order 4", "--order")
+            self.clean(f"{ANALYZE} --method {method} --bands 3")
+
     def test_a_graph_beyond_the_exact_transform(self) -> None:
         self.refused(f"{ANALYZE} --method exact --max-vertices 100", "GB of memory")
 
@@ -106,6 +157,7 @@ class RealGraphs(CommandTest):
     def test_analysis_and_then_synthesis(self) -> None:
         (self.folder / "data").symlink_to(DATA)
         for name, method, most in [("sensor", "lossless", 1e-20), ("sensor", "exact", 1e-26),
+                                   ("cortex", "iterated", 1e-26),
                                    ("minnesota", "adapted", 0.02), ("bunny", "random", 0.2)]:
             with self.subTest(name):
                 signal = self.load(f"data/{name}.signal.txt")

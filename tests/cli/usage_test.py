@@ -10,7 +10,7 @@ import unittest
 
 import numpy as np
 
-from harness import FEATURES, PROGRAM, CommandTest, nmse, require
+from harness import FEATURES, PROGRAM, SIZE, CommandTest, nmse, require
 
 ANALYZE = "analyze graph.txt signal.txt -o c.mcsfb"
 
@@ -18,20 +18,29 @@ ANALYZE = "analyze graph.txt signal.txt -o c.mcsfb"
 class Usage(CommandTest):
     def test_help_and_version(self) -> None:
         self.assertRegex(self.mcsfb("--version").stdout, r"^mcsfb \d+\.\d+\.\d+\n$")
-        for command in ["demo", "analyze", "compress", "synthesize", "spectrum", "denoise", "inpaint"]:
-            self.assertIn(f"  {command} ", self.mcsfb("--help").stdout)
-            example = self.mcsfb(f"{command} --help").stdout.split("Example:\n  mcsfb ")[1].strip()
+        for command in ["demo", "info", "analyze", "compress", "synthesize", "encode", "decode", "spectrum", "denoise",
+                        "inpaint"]:
+            # Versions of CLI11 differ in their wording, their indents and where they break lines.
+            self.assertRegex(self.mcsfb("--help").stdout, rf"(?m)^\s*{command}\s")
+            example = " ".join(self.mcsfb(f"{command} --help").stdout.split("Example:")[1].split()[1:])
             # Its files are not here, which is bad input and not bad usage.
             self.mcsfb(example + " --vertices 20" * (command == "demo"), status=int(command != "demo"))
 
     def test_bad_usage_has_status_2(self) -> None:
         for words, message in [
-            ("", "Usage"), ("analyse", "analyse"), ("analyze graph.txt -o c.mcsfb", "SIGNAL"),
+            ("", "synthesize"), ("analyse", "analyse"), ("analyze graph.txt -o c.mcsfb", "SIGNAL"),
             ("analyze graph.txt signal.txt", "--output"), (f"{ANALYZE} --method best", "best"),
             (f"{ANALYZE} --bands 0", "--bands"), (f"{ANALYZE} --bands 2.5", "whole number"),
             (f"{ANALYZE} --order 1000000000000", "--order"), (f"{ANALYZE} --seed -1", "--seed"),
             (f"{ANALYZE} --design ", "--design"), (f"{ANALYZE} --sigma 1", "--knn"),
-            (f"{ANALYZE} --operator --laplacian normalized", "excludes"), (f"{ANALYZE} --knn 3 --radius 1", "excludes"),
+            (f"{ANALYZE} --operator --laplacian normalized", "--operator"),
+            (f"{ANALYZE} --knn 3 --radius 1", "--radius"), (f"{ANALYZE} --negate", "--operator"),
+            (f"{ANALYZE} --axes 1,2", "--knn"), (f"{ANALYZE} --coordinates points.txt", "--export"),
+            ("encode graph.txt signal.txt -o s.mcz", "exactly one"),
+            ("encode graph.txt signal.txt -o s.mcz --bits 2 --nmse 0.1", "exactly one"),
+            ("encode graph.txt signal.txt -o s.mcz --max-error -1", "--max-error"),
+            ("encode graph.txt signal.txt -o s.mcz --bits 2 --effort 5", "at most 4"),
+            ("decode - - -o back.txt", "standard input"),
             ("compress graph.txt signal.txt -o c.mcsfb", "--keep"), ("analyze - - -o c.mcsfb", "standard input"),
             ("compress graph.txt signal.txt -o c.mcsfb --keep nan", "--keep"),
             ("compress graph.txt signal.txt -o c.mcsfb --keep 10", "at most 1"),
@@ -61,6 +70,20 @@ class Usage(CommandTest):
         self.refused("denoise graph.txt signal.txt -o out/vertices.csv --export out", "would replace this output")
         self.refused(f"{ANALYZE} --export signal.txt", "cannot make this folder")
         np.testing.assert_array_equal(self.load("signal.txt"), self.signal)
+
+    def test_standard_output_under_another_name_gets_only_the_values(self) -> None:
+        values = self.mcsfb("denoise graph.txt signal.txt --noise 0.1 -o -").stdout
+        (self.folder / "link").symlink_to("/dev/stdout")
+        for name in ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1", "link"]:
+            for mode, kept in [("w", ""), ("a", "earlier\n")]:
+                with self.subTest(name=name, mode=mode):
+                    self.put("log", "earlier\n")
+                    with (self.folder / "log").open(mode) as log:
+                        result = subprocess.run([PROGRAM, *"denoise graph.txt signal.txt --noise 0.1 -o".split(), name],
+                                                cwd=self.folder, stdout=log, stderr=subprocess.PIPE, check=True)
+                    self.assertEqual(self.text("log"), kept + values)
+                    self.assertIn(b"vertices", result.stderr)
+            self.refused(f"denoise graph.txt signal.txt -o {name} --json", "standard output", status=2)
 
     def test_quiet_prints_nothing(self) -> None:
         self.assertRegex(self.mcsfb("spectrum graph.txt").stdout, r"vertices +120\n")
@@ -117,6 +140,16 @@ class Files(CommandTest):
         self.refused("spectrum counted.txt", "--graph-header")
         self.assertEqual(self.report("spectrum counted.txt --graph-header")["vertices"], 5)
         self.assertEqual(self.report("spectrum counted.txt --graph-no-header")["vertices"], 6)
+
+    def test_a_given_encoding_holds_for_bytes_that_could_be_utf_8(self) -> None:
+        self.put("signal.txt", "é\n" + self.text("signal.txt"))
+        self.assertEqual(self.report("info graph.txt signal.txt")["signal_columns"], ["é"])
+        self.assertEqual(self.report("info graph.txt signal.txt --encoding latin1")["signal_columns"], ["Ã©"])
+
+    def test_a_number_that_underflows_is_zero(self) -> None:
+        self.put("signal.txt", "1e-400\n" + "1\n" * (SIZE - 1))
+        self.mcsfb("inpaint graph.txt signal.txt -o back.txt")
+        self.assertEqual(list(self.load("back.txt")[:2]), [0, 1])
 
     def test_standard_input(self) -> None:
         self.mcsfb("synthesize - c.mcsfb -o back.txt", stdin=self.text("graph.txt"))

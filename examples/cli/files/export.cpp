@@ -2,16 +2,17 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <functional>
 
+#include "../report.hpp"
 #include "mcsfb/io/output.hpp"
-#include "report.hpp"
+#include "mcsfb/spectral/filter.hpp"
 
 namespace mcsfb::cli {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr Index curve_points = 501;
 /// The exact transform may have a band for each vertex, and so many curves would show nothing.
 constexpr Index most_curves = 100;
 
@@ -21,35 +22,19 @@ fs::path table_path(const std::string& folder, const std::string& table) {
 
 }  // namespace
 
-void check_outputs(const Arguments& arguments) {
-  const std::vector<fs::path> inputs{arguments.graph.path, arguments.signal.path, arguments.coordinates.path,
-                                     arguments.stored};
-  if (!arguments.export_folder.empty()) {
-    std::error_code error;
-    fs::create_directories(arguments.export_folder, error);
-    if (error) throw Error(arguments.export_folder + ": cannot make this folder: " + error.message());
-    for (const char* table : {"contents", "spectrum", "filters", "bands", "coefficients", "vertices"}) {
-      const fs::path path = table_path(arguments.export_folder, table);
-      check_output(path, inputs);
-      if (!arguments.output.empty() &&
-          fs::weakly_canonical(fs::absolute(path)) == fs::weakly_canonical(fs::absolute(arguments.output), error)) {
-        throw Error(arguments.output + ": the export would replace this output; choose another name");
-      }
-    }
+std::vector<fs::path> Export::paths(const std::string& folder) {
+  std::vector<fs::path> result;
+  for (const char* table :
+       {"contents", "spectrum", "filters", "bands", "coefficients", "vertices", "pyramid", "pyramid_edges"}) {
+    result.push_back(table_path(folder, table));
   }
-  if (!arguments.output.empty()) check_output(arguments.output, inputs);
+  return result;
 }
 
 Export::Export(const Arguments& arguments, const Matrix<double>& coordinates) : folder_(arguments.export_folder) {
   for (Index axis = 0; axis < std::min<Index>(coordinates.cols(), 3); ++axis) {
     add_signal(std::string(1, "xyz"[axis]), coordinates.col(axis));
   }
-}
-
-void Export::add_density(const SpectralDensity& density) {
-  const Vector<double> lambda = Vector<double>::LinSpaced(curve_points, density.bounds().lower, density.bounds().upper);
-  tables_["spectrum"] = {{"lambda", lambda},
-                         {"cumulative", lambda.unaryExpr([&](double value) { return density.cumulative(value); })}};
 }
 
 void Export::add_bands(const std::vector<double>& ends, int order, bool damping) {
@@ -82,6 +67,33 @@ void Export::add_coefficients(const VertexSets& sets, const Vector<double>& magn
     }
   }
   tables_["coefficients"] = {{"band", bands}, {"vertex", vertices}, {"magnitude", magnitudes}};
+}
+
+void Export::add_level(int level, const std::vector<Index>& vertices, const Sparse<double>& graph,
+                       const Vector<double>& values) {
+  const auto number = [&](Index i) { return static_cast<double>(vertices[i]); };
+  Matrix<double> points(values.size(), 3);
+  Matrix<double> edges(graph.nonZeros(), 4);
+  Index count = 0;
+  for (Index i = 0; i < values.size(); ++i) {
+    points.row(i) << level, number(i), values[i];
+    for (Sparse<double>::InnerIterator edge(graph, i); edge; ++edge) {
+      if (edge.row() > i) edges.row(count++) << level, number(i), number(edge.row()), edge.value();
+    }
+  }
+  append_rows("pyramid", {"level", "vertex", "value"}, points);
+  append_rows("pyramid_edges", {"level", "from", "to", "weight"}, edges.topRows(count));
+}
+
+void Export::append_rows(const std::string& name, const std::vector<std::string>& columns, const Matrix<double>& rows) {
+  Table& table = tables_[name];
+  table.resize(columns.size());
+  for (Index j = 0; j < rows.cols(); ++j) {
+    auto& [title, column] = table[j];
+    title = columns[j];
+    column.conservativeResize(column.size() + rows.rows());
+    column.tail(rows.rows()) = rows.col(j);
+  }
 }
 
 void Export::write() const {

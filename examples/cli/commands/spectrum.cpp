@@ -1,19 +1,27 @@
 // `spectrum`: where the eigenvalues lie, and with a signal its approximate Fourier transform.
 #include <vector>
 
-#include "export.hpp"
-#include "inputs.hpp"
+#include "../banks/bank.hpp"
+#include "../files/inputs.hpp"
+#include "commands.hpp"
 #include "mcsfb/apps/fourier.hpp"
 
 namespace mcsfb::cli {
 namespace {
+
+Export::Table density_table(const SpectralDensity& density) {
+  const Vector<double> lambda =
+      Vector<double>::LinSpaced(Export::curve_points, density.bounds().lower, density.bounds().upper);
+  return {{"lambda", lambda},
+          {"cumulative", lambda.unaryExpr([&](double value) { return density.cumulative(value); })}};
+}
 
 void describe_density(const SpectralDensity& density, Report& report, Export& tables) {
   std::vector<double> deciles;
   for (int tenth = 1; tenth < 10; ++tenth) deciles.push_back(density.quantile(tenth / 10.0));
   report.add("bounds", std::vector{density.bounds().lower, density.bounds().upper});
   report.add("deciles", deciles);
-  tables.add_density(density);
+  tables.add_table("spectrum", density_table(density));
 }
 
 void describe_bands(const std::vector<double>& ends, const std::vector<double>& counts, int order, Report& report,
@@ -26,6 +34,14 @@ void describe_bands(const std::vector<double>& ends, const std::vector<double>& 
 
 }  // namespace
 
+template <class Scalar>
+Export::Table spectrum_table(const Sparse<Scalar>& op) {
+  return density_table(estimate_density(ChebyshevOperator<Scalar>(op)));
+}
+
+template Export::Table spectrum_table(const Sparse<double>&);
+template Export::Table spectrum_table(const Sparse<Complex>&);
+
 Report run_spectrum(const Arguments& arguments, Console& console) {
   const Inputs inputs(arguments, console);
   DensityOptions estimate{.progress = console.progress()};
@@ -34,9 +50,8 @@ Report run_spectrum(const Arguments& arguments, Console& console) {
   return inputs.visit([&]<class Scalar>(const Sparse<Scalar>& matrix, const Matrix<Scalar>& signals) {
     const ChebyshevOperator<Scalar> op(matrix);
     const SpectralDensity density = estimate_density(op, estimate);
-    Report report;
+    Report report = inputs.summary();
     Export tables(arguments, {});
-    report.add("vertices", op.rows());
     describe_density(density, report, tables);
     if (signals.cols() == 0) {
       const std::vector<double> ends = design_bands(density, with_band_arguments(arguments, BandOptions{}));

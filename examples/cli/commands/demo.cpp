@@ -1,7 +1,9 @@
-// `demo`: a lossless round trip on a generated graph, beside the paper's fast transform and compression.
+// `demo`: a lossless round trip on a generated graph, beside the other transforms, compression and the codec.
 #include <cmath>
 
-#include "banks.hpp"
+#include "../banks/bank.hpp"
+#include "../files/outputs.hpp"
+#include "codec.hpp"
 #include "mcsfb/apps/compression.hpp"
 #include "mcsfb/graph/generators.hpp"
 
@@ -30,24 +32,37 @@ Report run_demo(const Arguments& arguments, Console& console) {
   const auto nmse_of = [&](const Synthesis<>& result) {
     return (result.signal - signal).squaredNorm() / signal.squaredNorm();
   };
+  const BankSource<double> source{op, nullptr, arguments, console};
 
-  const LosslessMcsfb<> bank(op, {.seed = seed, .progress = console.progress()});
-  const Coefficients<> coefficients = bank.analyze(signal);
-  const Synthesis<> result = bank.synthesize(coefficients);
-  Report report = describe(coefficients);
+  Report report;
   report.introduction =
       "A piecewise smooth signal on a random sensor network goes into coefficients and back. NMSE is the squared\n"
-      "relative error. For comparison: the paper's fast transform, and compression to a tenth of the values.\n\n";
+      "relative error. Then come the iterated bank, the paper's fast transform, compression to a tenth of the\n"
+      "values, and the codec with an error of at most 0.01.\n\n";
+  describe_graph(graph.adjacency, report);
+  const AnyBank<double> bank = lossless_bank(source);
+  const Coefficients<> coefficients = bank->analyze(signal);
+  const Synthesis<> result = bank->invert(coefficients);
+  describe(coefficients, report);
   report.add("nmse", nmse_of(result));
   report.add(result);
   if (!result.converged) report.failure = "the synthesis " + shortfall(result);
 
-  const FastMcsfb<> fast(op, {.seed = seed, .progress = console.progress()});
-  report.add("fast_nmse", nmse_of(fast.synthesize(fast.analyze(signal))));
+  Export tables = transform_tables(arguments, graph.coordinates, op, *bank, signal, coefficients);
+
+  const AnyBank<double> iterated = iterated_bank(source);
+  const Coefficients<> details = iterated->analyze(signal);
+  report.add("iterated_band_sizes", iterated->design().band_sizes());
+  report.add("iterated_nmse", nmse_of(iterated->invert(details)));
+  iterated->add_pyramid(tables, details);
+
+  const AnyBank<double> fast = fast_bank(source);
+  report.add("fast_nmse", nmse_of(fast->invert(fast->analyze(signal))));
   const Compression<> tenth = compress(op, signal, {.fraction = 0.1, .seed = seed, .progress = console.progress()});
   report.add("compressed_coefficients", tenth.coefficients.size());
   report.add("compressed_nmse", tenth.nmse);
-  export_transform<double>(arguments, graph.coordinates, op, bank, signal, coefficients);
+  demonstrate_codec(op, signal, 0.01, report, tables);
+  tables.write();
   return report;
 }
 

@@ -1,20 +1,12 @@
 // `denoise` and `inpaint`: from signals to better signals.
-#include "export.hpp"
-#include "inputs.hpp"
+#include "../files/export.hpp"
+#include "../files/inputs.hpp"
+#include "../files/outputs.hpp"
+#include "commands.hpp"
 #include "mcsfb/apps/denoise.hpp"
 #include "mcsfb/apps/inpaint.hpp"
 
 namespace mcsfb::cli {
-namespace {
-
-Report start_report(Index vertices, Index signals) {
-  Report report;
-  report.add("vertices", vertices);
-  report.add("signals", signals);
-  return report;
-}
-
-}  // namespace
 
 Report run_denoise(const Arguments& arguments, Console& console) {
   const Inputs inputs(arguments, console);
@@ -24,11 +16,12 @@ Report run_denoise(const Arguments& arguments, Console& console) {
   return inputs.visit([&]<class Scalar>(const Sparse<Scalar>& op, const Matrix<Scalar>& signals) {
     const Denoised<Scalar> result = denoise(op, signals, options);
     console.clear_bar();
-    inputs.write_output(result.signal);
+    console.warn(result.notes);
+    write_signal_file(arguments, inputs, result.signal);
     Export tables(arguments, inputs.coordinates());
     tables.add_comparison(signals, "denoised", result.signal);
     tables.write();
-    Report report = start_report(signals.rows(), signals.cols());
+    Report report = inputs.summary();
     report.add_columns("noise", result.noise);
     return report;
   });
@@ -37,19 +30,21 @@ Report run_denoise(const Arguments& arguments, Console& console) {
 Report run_inpaint(const Arguments& arguments, Console& console) {
   const Inputs inputs(arguments, console);
   InpaintOptions options{.progress = console.progress()};
+  if (arguments.keep_unreachable) options.unreachable = Unreachable::keep;
   set_if_given(options.smoothness, arguments.smoothness);
   set_if_given(options.tolerance, arguments.tolerance);
   set_if_given(options.max_iterations, arguments.max_iterations);
   return inputs.visit([&]<class Scalar>(const Sparse<Scalar>& op, const Matrix<Scalar>& signals) {
     const Inpainted<Scalar> result = inpaint(op, signals, options);
     console.clear_bar();
-    inputs.write_output(result.signal);
+    console.warn(result.notes);
+    write_signal_file(arguments, inputs, result.signal);
     Export tables(arguments, inputs.coordinates());
     tables.add_signal("signal", signals);
     tables.add_signal("inpainted", result.signal);
     tables.write();
-    Report report = start_report(signals.rows(), signals.cols());
-    report.add("missing", result.missing);
+    Report report = inputs.summary();
+    report.add("unreachable", result.unreachable);
     report.add(result);
     if (!result.converged) report.failure = "the signal was written, but the solver " + shortfall(result);
     return report;

@@ -1,23 +1,12 @@
 // `synthesize`: from a coefficient file back to signals.
 #include <memory>
 
-#include "banks.hpp"
+#include "../banks/bank.hpp"
+#include "../files/outputs.hpp"
+#include "commands.hpp"
 
 namespace mcsfb::cli {
 namespace {
-
-template <class Bank>
-auto invert(const Bank& bank, const Coefficients<typename Bank::Scalar>& coefficients, const Arguments& arguments) {
-  const auto solve = [&](const auto&... options) {
-    return arguments.band ? bank.synthesize_band(coefficients, *arguments.band, options...)
-                          : bank.synthesize(coefficients, options...);
-  };
-  if constexpr (std::same_as<Bank, LosslessMcsfb<typename Bank::Scalar>>) {
-    return solve(SynthesisOptions{.tolerance = arguments.tolerance, .max_iterations = arguments.max_iterations});
-  } else {
-    return solve();
-  }
-}
 
 /// The fast transform keeps the settings of its solver in the design.
 std::shared_ptr<const Design> with_solver_arguments(Design design, const Arguments& arguments) {
@@ -46,14 +35,16 @@ void judge(const SolveReport& outcome, const Design& design, Report& report, Con
 Report run_synthesize(const Arguments& arguments, Console& console) {
   const Inputs inputs(arguments, console);
   return inputs.visit([&]<class Scalar>(const Sparse<Scalar>& op, const Matrix<Scalar>& /*no signal*/) {
-    Coefficients<Scalar> coefficients = inputs.stored().value().coefficients<Scalar>();
+    Coefficients<Scalar> coefficients = inputs.stored_coefficients<Scalar>();
     coefficients.design = with_solver_arguments(*coefficients.design, arguments);
-    const Synthesis<Scalar> result = std::visit([&](const auto& bank) { return invert(bank, coefficients, arguments); },
-                                                stored_bank(op, *coefficients.design, arguments, console));
+    const AnyBank<Scalar> bank = make_bank<Scalar>({op, coefficients.design.get(), arguments, console});
+    const Synthesis<Scalar> result = bank->synthesize(
+        coefficients, arguments.band, {.tolerance = arguments.tolerance, .max_iterations = arguments.max_iterations});
     console.clear_bar();
-    inputs.write_output(result.signal);
-    Report report = describe(coefficients);
-    judge(result, *coefficients.design, report, console);
+    write_signal_file(arguments, inputs, result.signal);
+    Report report = inputs.summary();
+    describe(coefficients, report);
+    judge(result, bank->design(), report, console);  // The bank has checked the file's design again.
     Export tables(arguments, inputs.coordinates());
     tables.add_signal("reconstruction", result.signal);
     tables.write();

@@ -1,0 +1,199 @@
+#include "inputs.hpp"
+
+#include <algorithm>
+#include <string>
+
+#include "mcsfb/graph/laplacian.hpp"
+#include "mcsfb/graph/summary.hpp"
+#include "mcsfb/io/coefficient_file.hpp"
+#include "mcsfb/io/graph_file.hpp"
+#include "mcsfb/io/signal_file.hpp"
+#include "mcsfb/io/stream_file.hpp"
+#include "outputs.hpp"
+#ifdef MCSFB_USE_NANOFLANN
+#include "mcsfb/graph/point_cloud.hpp"
+#endif
+
+namespace mcsfb::cli {
+namespace {
+
+/// The readers' messages name the signal's flags, such as --header. The graph's is --graph-header.
+std::string with_flags_of(const InputFile& file, std::string message) {
+  std::vector<std::string> flags{"--encoding",  "--separator",     "--decimal",         "--header",
+                                 "--no-header", "--vertex-column", "--no-vertex-column"};
+  if (file.prefix == "coordinates-") flags.insert(flags.end(), {"--axes", "--geographic"});
+  for (const std::string& flag : flags) {
+    for (auto at = message.find(flag); at != std::string::npos; at = message.find(flag, at + 1)) {
+      message.insert(at + 2, file.prefix);
+    }
+  }
+  return message;
+}
+
+template <class Reader, class Options>
+Reader read_with_notes(const InputFile& file, Options options, Console& console) {
+  options.text = file.text;
+  if constexpr (std::same_as<Options, SignalFileOptions>) {
+    options.vertex_column = file.vertex_column;
+    options.axes = file.axes;
+    options.geographic = file.geographic;
+  }
+  try {
+    Reader reader(file.path, options);
+    for (const std::string& note : reader.notes()) console.warn(with_flags_of(file, note));
+    return reader;
+  } catch (const Error& error) {
+    throw Error(with_flags_of(file, error.what()));
+  }
+}
+
+template <class Scalar>
+Index count_nan(const Matrix<Scalar>& values) {
+  return std::count_if(values.data(), values.data() + values.size(), detail::is_nan<Scalar>);
+}
+
+/// `role` is "graph" or "signal".
+template <class Reader>
+void describe_file(const std::string& role, const Reader& file, Report& report) {
+  report.add_word(role + "_format", file.format());
+  if (!file.columns().empty()) report.add_words(role + "_columns", file.columns());
+}
+
+/// The operator of a graph file's matrix, or of the weights between points.
+template <class Scalar>
+Sparse<Scalar> operator_of(Sparse<Scalar> matrix, const Arguments& arguments, Report& report, Console& console) {
+  describe_graph(matrix, report);
+  if (!arguments.graph_options.is_operator) {
+    return laplacian(matrix, arguments.laplacian.value_or(LaplacianKind::combinatorial));
+  }
+  if (arguments.negate) matrix *= -1;
+  // `denoise` and `inpaint` change the sign themselves, and lifting reads only the magnitudes of the entries.
+  const std::string& command = arguments.command;
+  const bool is_lifting = command == "encode" || command == "decode" || arguments.method == Method::iterated;
+  if (!is_lifting && command != "denoise" && command != "inpaint" && is_negated_laplacian(matrix)) {
+    console.warn(
+        arguments.graph.path +
+        ": the operator looks like W - D, a Laplacian with the other sign, so that smooth signals are at the top "
+        "of its spectrum and pass for rough ones; " +
+        (arguments.negate ? "leave out" : "give") + " --negate");
+  }
+  return matrix;
+}
+
+}  // namespace
+
+template <class Scalar>
+void describe_graph(const Sparse<Scalar>& graph, Report& report) {
+  const GraphSummary summary = summarize_graph(graph);
+  report.add("vertices", summary.vertices);
+  report.add("edges", summary.edges);
+  report.add("components", summary.components);
+  report.add("isolated_vertices", summary.isolated_vertices);
+  report.add("min_weight", summary.min_weight);
+  report.add("max_weight", summary.max_weight);
+}
+
+template void describe_graph(const Sparse<double>&, Report&);
+
+Inputs::Inputs(const Arguments& arguments, Console& console) {
+  check_outputs(arguments);
+  if (!arguments.stored.empty()) {
+    stored_ = std::make_shared<const CoefficientFile>(arguments.stored);
+    has_complex_coefficients_ = arguments.signal.path.empty() && stored_->is_complex();
+  }
+  if (!arguments.stream.empty()) stream_ = read_stream(arguments.stream);
+  if (arguments.graph_is_points()) {
+    build_from_points(arguments, console);
+  } else {
+    read_graph_file(arguments, console);
+  }
+  if (!arguments.signal.path.empty()) read_signal_file(arguments, console);
+  if (!arguments.coordinates.path.empty()) {
+    const SignalFileOptions options{.vertices = vertices_};
+    coordinates_ = read_with_notes<CoordinateFile>(arguments.coordinates, options, console).coordinates();
+  }
+  if (writes_ply(arguments) && coordinates_.size() == 0) {
+    throw Error(arguments.output +
+                ": a PLY file needs positions; give a mesh or points as GRAPH, or --coordinates, or another --format");
+  }
+}
+
+const Design* Inputs::stored_design() const {
+  return stored_ ? &stored_->design() : nullptr;
+}
+
+template <class Scalar>
+Coefficients<Scalar> Inputs::stored_coefficients() const {
+  return stored_->coefficients<Scalar>();
+}
+
+template Coefficients<double> Inputs::stored_coefficients() const;
+template Coefficients<Complex> Inputs::stored_coefficients() const;
+
+void Inputs::read_graph_file(const Arguments& arguments, Console& console) {
+  GraphFileOptions options = arguments.graph_options;
+  options.sigma = arguments.sigma;
+  const auto file = read_with_notes<GraphFile>(arguments.graph, options, console);
+  describe_file("graph", file, summary_);
+  vertices_ = file.vertices();
+  mesh_ = file.mesh();
+  if (mesh_) coordinates_ = mesh_->positions;
+  if (file.is_complex()) {
+    op_ = operator_of(file.matrix<Complex>(), arguments, summary_, console);
+  } else {
+    op_ = operator_of(file.matrix<double>(), arguments, summary_, console);
+  }
+}
+
+void Inputs::build_from_points(const Arguments& arguments, Console& console) {
+  const auto file = read_with_notes<CoordinateFile>(arguments.graph, SignalFileOptions{}, console);
+  describe_file("graph", file, summary_);
+  vertices_ = file.vertices();
+  coordinates_ = file.coordinates();
+#ifdef MCSFB_USE_NANOFLANN
+  const PointCloudOptions options{.sigma = arguments.sigma, .geographic = arguments.graph.geographic};
+  const Sparse<double> weights = arguments.knn ? knn_graph(coordinates_, *arguments.knn, options)
+                                               : radius_graph(coordinates_, arguments.radius.value(), options);
+  if (weights.nonZeros() == 0) console.warn("no two points are within the radius, so the graph has no edges");
+  op_ = operator_of(weights, arguments, summary_, console);
+#else
+  throw Error("--knn and --radius need nanoflann, and this build does not have it");
+#endif
+}
+
+void Inputs::read_signal_file(const Arguments& arguments, Console& console) {
+  const bool takes_any_value = arguments.command == "encode" || arguments.command == "info";
+  const SignalFileOptions options{.vertices = vertices_,
+                                  .column = arguments.column,
+                                  .allow_missing = takes_any_value || arguments.command == "inpaint",
+                                  .missing = arguments.missing,
+                                  .allow_infinite = takes_any_value};
+  const auto file = read_with_notes<SignalFile>(arguments.signal, options, console);
+  layout_ = {file.column_names(), file.is_transposed(), file.is_single_precision()};
+  if (file.is_complex()) {
+    signals_ = file.signals<Complex>();
+  } else {
+    signals_ = file.signals<double>();
+  }
+  describe_file("signal", file, summary_);
+  summary_.add("signals", file.count());
+  if (file.is_transposed()) summary_.add_word("signal_layout", "a row for each signal");
+  if (file.is_transposed() && arguments.writes_signals) {
+    const bool keeps_rows = arguments.same_layout && !writes_ply(arguments);
+    summary_.add_word("output_layout",
+                      keeps_rows ? "a row for each signal" : "a row for each vertex (see --same-layout)");
+  }
+  if (options.allow_missing) {
+    summary_.add("missing", std::visit([](const auto& values) { return count_nan(values); }, signals_));
+  }
+}
+
+Sparse<Complex> Inputs::complex_op() const {
+  return std::visit([](const auto& op) -> Sparse<Complex> { return op.template cast<Complex>(); }, op_);
+}
+
+Matrix<Complex> Inputs::complex_signals() const {
+  return std::visit([](const auto& values) -> Matrix<Complex> { return values.template cast<Complex>(); }, signals_);
+}
+
+}  // namespace mcsfb::cli
