@@ -1,6 +1,6 @@
 #!/bin/bash
-# run.sh [WAY...]: builds a user's project outside the checkout and runs its round trip. The four ways also cover GCC
-# and Clang, each with and without the optional dependencies, with warnings as errors.
+# run.sh [WAY...]: builds a user's project outside the checkout and runs its round trip. The first four ways also cover
+# GCC and Clang, each with and without the optional dependencies, with warnings as errors. The last only configures.
 set -euo pipefail
 # shellcheck source=.ci/common.sh
 source "$(dirname "$0")/../../.ci/common.sh"
@@ -76,7 +76,46 @@ way_subdirectory() {
   consume g++ ON -DFROM_FOLDER="$source"
 }
 
-(($# > 0)) || set -- prefix package fetch subdirectory
+# configure_with_eigen VERSION PROJECT: with a package file that, like Eigen's, serves only its own
+# major version. CMake's output goes to $work/log.
+configure_with_eigen() {
+  local eigen=$work/eigen-$1 folder
+  folder=$(mktemp -d -p "$work")
+  mkdir -p "$eigen"
+  printf '%s\n' 'if(NOT TARGET Eigen3::Eigen)' 'add_library(Eigen3::Eigen INTERFACE IMPORTED)' 'endif()' \
+    > "$eigen/Eigen3Config.cmake"
+  cat > "$eigen/version.cmake" <<< "include(CMakePackageConfigHelpers)
+    write_basic_package_version_file(\"$eigen/Eigen3ConfigVersion.cmake\" VERSION $1 COMPATIBILITY SameMajorVersion)"
+  cmake -P "$eigen/version.cmake"
+  cmake -S "$2" -B "$folder" -DCMAKE_PREFIX_PATH="$eigen;$work/versions" -DFETCHCONTENT_SOURCE_DIR_EIGEN3="$eigen" \
+    -DMCSFB_{BUILD_TESTS,BUILD_EXAMPLES,USE_OPENMP,USE_LAPACKE}=OFF &> "$work/log" &&
+    grep -qxF "Eigen3_DIR:PATH=$eigen" "$folder/CMakeCache.txt"
+}
+
+# serves VERSION: whether the installed package is found by a request for it.
+serves() {
+  local project=$work/request-$1
+  cp -r "$source/examples/consumer" "$project"
+  sed -i -E "s/(find_package.mcsfb) [0-9.]+/\1 $1/" "$project/CMakeLists.txt"
+  configure_with_eigen 3.4.0 "$project"
+}
+
+way_versions() {
+  cmake --install "$work/library" --prefix "$work/versions" > /dev/null
+  configure_with_eigen 5.0.1 "$source" || fail "the build refuses Eigen 5"
+  ! grep -F "fetching" "$work/log" || fail "the build fetches Eigen although version 5 is installed"
+  configure_with_eigen 3.3.9 "$source" || fail "the build stops at Eigen 3.3"
+  grep -qF "fetching" "$work/log" || fail "the build accepts Eigen 3.3"
+
+  configure_with_eigen 5.0.1 "$source/examples/consumer" || fail "the installed package refuses Eigen 5"
+  ! configure_with_eigen 3.3.9 "$source/examples/consumer" || fail "the installed package accepts Eigen 3.3"
+  grep -qF "needs Eigen 3.4 or later" "$work/log" || fail "the installed package does not say why Eigen 3.3 fails"
+
+  serves 0.1 || fail "the installed package refuses a request for version 0.1"
+  ! serves 99 || fail "the installed package accepts a request for version 99"
+}
+
+(($# > 0)) || set -- prefix package fetch subdirectory versions
 for way in "$@"; do
   echo "--- consumer: $way"
   "way_$way"
