@@ -13,8 +13,14 @@ if(zfp_FOUND AND LibLZMA_FOUND)
 endif()
 
 # Its ratios are defined on two threads.
+function(mcsfb_add_speed_benchmark name mcsfb_processor)
+  mcsfb_add_program(${name} speed/main.cpp)
+  target_compile_definitions(${name} PRIVATE "MCSFB_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\"")
+endfunction()
+
 if(TARGET OpenMP::OpenMP_CXX)
-  mcsfb_add_program(mcsfb-bench-speed speed/main.cpp)
-  target_link_libraries(mcsfb-bench-speed PRIVATE benchmark::benchmark)
-  target_compile_definitions(mcsfb-bench-speed PRIVATE "MCSFB_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\"")
+  mcsfb_add_speed_benchmark(mcsfb-bench-speed "${mcsfb_processor}")
+  if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+    mcsfb_add_speed_benchmark(mcsfb-bench-speed-avx2 -march=x86-64-v3)
+  endif()
 endif()

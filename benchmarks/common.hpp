@@ -44,15 +44,18 @@ inline Sparse grid685() {
   return mcsfb::grid_graph(685, 685, mcsfb::Neighbours::eight);
 }
 
-/// The same with weights drawn uniformly from 0.2 to 1.2.
-inline Sparse weighted_grid685() {
-  Sparse adjacency = grid685();
+/// The same edges, with weights drawn uniformly from 0.2 to 1.2.
+inline Sparse with_random_weights(Sparse adjacency) {
   for (Index j = 0; j < adjacency.cols(); ++j) {
     for (Sparse::InnerIterator entry(adjacency, j); entry; ++entry) {
       entry.valueRef() = 0.2 + mcsfb::detail::Random(std::min(entry.row(), j)).fork(std::max(entry.row(), j)).uniform();
     }
   }
   return adjacency;
+}
+
+inline Sparse weighted_grid685() {
+  return with_random_weights(grid685());
 }
 
 /// 400,000 random points of the unit square, numbered at random, each joined to its nearest neighbours with Gaussian

@@ -1,8 +1,12 @@
-// Time and peak memory against size, on eight-neighbour grids. Each row is measured in a process of its own, whose peak
-// includes the caller's Laplacian and signals.
+// Time and peak memory against size, on eight-neighbour grids, and time against the number of jobs that share the
+// cores. Each row is measured in a process of its own, whose peak includes the caller's Laplacian and signals.
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
 
 #include <array>
 #include <cmath>
@@ -11,6 +15,7 @@
 #include <string>
 
 #include "common.hpp"
+#include "mcsfb/codec/codec.hpp"
 #include "mcsfb/transform/fast.hpp"
 #include "mcsfb/transform/iterated.hpp"
 #include "mcsfb/transform/lossless.hpp"
@@ -18,14 +23,17 @@
 namespace experiments {
 namespace {
 
-void in_child_process(const std::function<void()>& work) {
-  const pid_t child = fork();
-  if (child == 0) {
+/// Runs `copies` of `work` at once. This process starts no thread, since OpenMP's do not survive a fork.
+void in_child_processes(int copies, const std::function<void()>& work) {
+  for (int k = 0; k < copies; ++k) {
+    if (fork() != 0) continue;
     work();
     _exit(0);
   }
-  int status = 1;
-  if (child < 0 || waitpid(child, &status, 0) < 0 || status != 0) throw std::runtime_error("a measurement failed");
+  for (int k = 0; k < copies; ++k) {
+    int status = 1;
+    if (wait(&status) < 0 || status != 0) throw std::runtime_error("a measurement failed");
+  }
 }
 
 std::string peak_bytes_per(Index vertices) {
@@ -42,7 +50,7 @@ void print_columns(const std::string& title) {
 /// The signal is a wave with a step and a little noise.
 template <class Bank, class Options>
 void measure(Index side, const Options& options) {
-  in_child_process([&] {
+  in_child_processes(1, [&] {
     const Index size = side * side;
     const Sparse op = mcsfb::laplacian(mcsfb::grid_graph(side, side, mcsfb::Neighbours::eight));
     Eigen::VectorXd signal = 0.01 * white_noise(size, 0);
@@ -80,7 +88,47 @@ void iterated(const Folder& /*data*/) {
   for (const Index side : {685, 3163}) measure<mcsfb::IteratedMcsfb<>>(side, mcsfb::IteratedOptions{});
 }
 
-constexpr std::array sections{Section{"iterated", iterated}, Section{"fast", fast}, Section{"lossless", lossless}};
+/// The mean time of `job`, alone and four at once, on one thread each and on all.
+void compare_jobs(const std::string& name, const std::function<void()>& job) {
+  constexpr int rounds = 3;
+  for (const int jobs : {1, 4}) {
+    std::array<double, 2> mean{};
+    for (int k = 0; k < 2 * rounds; ++k) {
+      Stopwatch watch;
+      in_child_processes(jobs, [&] {
+#ifdef _OPENMP
+        if (k % 2 == 0) omp_set_num_threads(1);
+#endif
+        job();
+      });
+      mean[k % 2] += watch.lap() / rounds;
+    }
+    print_row({name, std::to_string(jobs), figure(mean[0]), figure(mean[1]), figure(mean[1] / mean[0])});
+  }
+}
+
+void busy(const Folder& data) {
+  print_head("Jobs side by side", {"work", "jobs", "one thread each, s", "all threads each, s", "ratio"});
+  if (std::filesystem::exists(data / "cortex.mtx")) {
+    compare_jobs("lossless set-up and analysis, cortex", [&] {
+      const Problem problem = load(data, "cortex");
+      static_cast<void>(mcsfb::LosslessMcsfb(problem.laplacian).analyze(problem.signal));
+    });
+  } else {
+    print_row({"cortex", "skipped"});
+  }
+  compare_jobs("iterated set-up and round trip, grid685", [] {
+    const mcsfb::IteratedMcsfb bank(mcsfb::laplacian(grid685()));
+    static_cast<void>(bank.synthesize(bank.analyze(white_noise(bank.design().vertices, 0))));
+  });
+  compare_jobs("codec set-up and round trip, grid685", [] {
+    const mcsfb::Codec codec(grid685());
+    static_cast<void>(codec.decode(codec.encode(white_noise(codec.vertices(), 0), {.max_error = 0.01})));
+  });
+}
+
+constexpr std::array sections{Section{"iterated", iterated}, Section{"fast", fast}, Section{"lossless", lossless},
+                              Section{"busy", busy}};
 
 }  // namespace
 }  // namespace experiments

@@ -33,7 +33,9 @@ class EigenLoop {
     step_ = 4 / bounds.width() * op - 2 * (bounds.upper + bounds.lower) / bounds.width() * identity;
   }
 
-  const std::vector<Dense>& run() {
+  [[nodiscard]] const std::vector<Dense>& bands() const { return bands_; }
+
+  void run() {
     term_ = signals_;
     for (int k = 1; k <= filters_[0].order(); ++k) {
       product_.noalias() = step_ * term_;
@@ -55,7 +57,6 @@ class EigenLoop {
       }
       term_.swap(before_);
     }
-    return bands_;
   }
 
  private:
@@ -69,13 +70,13 @@ class EigenLoop {
 };
 
 /// Streams the bytes that the steps of a recurrence must move if each is a pass of its own: it reads one term and
-/// four bytes for each entry of the matrix, and reads and writes the other term.
+/// four bytes for each entry of the matrix, or twelve if the weights differ, and reads and writes the other term.
 class StreamingLoop {
  public:
   StreamingLoop(const Eigen::SparseMatrix<double>& op, Index signals)
       : read_(Eigen::VectorXd::Ones(op.rows() * signals)),
         written_(read_),
-        matrix_(Eigen::VectorXd::Ones(op.nonZeros() / 2)) {}
+        matrix_(Eigen::VectorXd::Ones(op.nonZeros() * (is_weighted(op) ? 3 : 1) / 2)) {}
 
   double run(int steps) {
     constexpr Index pieces = 64;
@@ -94,6 +95,10 @@ class StreamingLoop {
   }
 
  private:
+  static bool is_weighted(const Eigen::SparseMatrix<double>& laplacian) {
+    return (laplacian.coeffs() < 0 && laplacian.coeffs() != laplacian.coeffs().minCoeff()).any();
+  }
+
   Eigen::VectorXd read_;
   Eigen::VectorXd written_;
   Eigen::VectorXd matrix_;

@@ -1,14 +1,12 @@
-// The speed table of docs/performance.md. Every figure is a ratio of two best times in this run, on two threads.
+// The speed tables of docs/performance.md. Every figure is a ratio of two best times in this run.
 #include <omp.h>
 
+#include <array>
 #include <cstdio>
-#include <exception>
-#include <functional>
-#include <memory>
+#include <sstream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "../../tests/support/reference.hpp"
@@ -21,161 +19,193 @@
 namespace speed {
 namespace {
 
+using experiments::figure;
 using experiments::Folder;
+using experiments::print_head;
+using experiments::print_row;
 using experiments::Sparse;
 namespace reference = mcsfb::test::reference;
 
 constexpr int order = 50;
 constexpr int many = 32;
+constexpr int threads = 2;
+int rounds = 6;
 
-using MakeGraph = std::function<Sparse()>;
-
-Sparse grid685() {
-  return mcsfb::laplacian(mcsfb::grid_graph(685, 685, mcsfb::Neighbours::eight));
+Work on_one_thread(const Work& work) {
+  return [work] { reference::on_threads(1, work); };
 }
 
-Work analysis(const Sparse& op, Index signals, int threads = 2) {
-  return [threads, bank = mcsfb::FastMcsfb(op, {.order = order}), f = reference::noise(op.rows(), signals)] {
-    benchmark::DoNotOptimize(reference::on_threads(threads, [&] { return bank.analyze(f); }));
-  };
+/// What a script of this folder prints. Debian's SciPy belongs to the system's Python.
+std::istringstream run_python(const std::string& script, const std::vector<std::string>& arguments) {
+  std::string command = "/usr/bin/python3 '" MCSFB_SOURCE_DIR "/benchmarks/speed/" + script + "'";
+  for (const std::string& argument : arguments) command += " '" + argument + "'";
+  FILE* const pipe = popen(command.c_str(), "r");
+  std::string output;
+  for (int byte = 0; pipe != nullptr && (byte = std::fgetc(pipe)) != EOF;) output += static_cast<char>(byte);
+  if (pipe == nullptr || pclose(pipe) != 0) throw std::runtime_error(script + " failed");
+  return std::istringstream(output);
 }
 
-std::vector<mcsfb::ChebyshevFilter> five_bands(mcsfb::SpectrumBounds bounds) {
-  const double top = bounds.upper;
-  return mcsfb::band_filters({bounds.lower, top / 16, top / 8, top / 4, top / 2, top}, order);
+/// The Delaunay triangulation of 400,000 random points, numbered at random, with random weights.
+Sparse delaunay_mesh() {
+  constexpr int points = 400'000;
+  std::istringstream edges = run_python("delaunay_mesh.py", {std::to_string(points)});
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int i = 0, j = 0; edges >> i >> j;) entries.insert(entries.end(), {{i, j, 1}, {j, i, 1}});
+  Sparse adjacency(points, points);
+  adjacency.setFromTriplets(entries.begin(), entries.end());
+  return experiments::with_random_weights(adjacency);
 }
 
-Work whole_bands(const Sparse& matrix, Index signals) {
-  return [op = mcsfb::ChebyshevOperator(matrix), f = reference::noise(matrix.rows(), signals)] {
-    benchmark::DoNotOptimize(mcsfb::apply_filters(op, five_bands(op.bounds()), f));
-  };
-}
+/// A graph, with a bank on it, and its bands as filters for the baseline.
+struct Subject {
+  Sparse matrix;
+  mcsfb::FastMcsfb<> bank;
+  std::vector<mcsfb::ChebyshevFilter> filters;
+
+  explicit Subject(const Sparse& laplacian)
+      : matrix(laplacian),
+        bank(matrix, {.order = order}),
+        filters(mcsfb::band_filters(bank.design().band_ends, order)) {}
+};
 
 /// The baseline counts only if it computes what the library does.
 template <int Columns>
-Work eigen_loop(const Sparse& matrix) {
-  const mcsfb::ChebyshevOperator op(matrix);
-  const auto filters = five_bands(op.bounds());
-  const Eigen::MatrixXd f = reference::noise(matrix.rows(), Columns);
-  return [loop = std::make_shared<EigenLoop<Columns>>(matrix, filters, f),
-          expected = Eigen::VectorXd(mcsfb::apply_filter(op, filters[2], f.col(0)).topRows(100))] {
-    if (!loop->run()[2].col(0).head(100).isApprox(expected, 1e-9)) throw std::logic_error("the baseline disagrees");
-  };
-}
-
-Work streaming(const Sparse& op, Index signals) {
-  return [loop = std::make_shared<StreamingLoop>(op, signals)] { benchmark::DoNotOptimize(loop->run(order)); };
-}
-
-/// `few` repetitions are made with many signals, and more with one.
-void add_analysis(Timings& timings, const std::string& name, int few, const MakeGraph& graph) {
-  timings.add(name + "/1/ours", 8 * few, [=] { return analysis(graph(), 1); });
-  timings.add(name + "/1/Eigen", 4 * few, [=] { return eigen_loop<1>(graph()); });
-  timings.add(name + "/32/ours", 2 * few, [=] { return analysis(graph(), many); });
-  timings.add(name + "/32/Eigen", few, [=] { return eigen_loop<many>(graph()); });
-}
-
-void add_grid(Timings& timings) {
-  add_analysis(timings, "grid685", 3, grid685);
-  for (const Index signals : {1, many}) {
-    const std::string name = "grid685/" + std::to_string(signals);
-    const int repetitions = signals == 1 ? 24 : 4;
-    timings.add(name + "/limit", repetitions, [=] { return streaming(grid685(), signals); });
-    timings.add(name + "/whole-bands", repetitions, [=] { return whole_bands(grid685(), signals); });
-    timings.add(name + "/one-thread", repetitions, [=] { return analysis(grid685(), signals, 1); });
-    timings.add(name + "/shuffled", repetitions, [=] { return analysis(reference::shuffled(grid685()), signals); });
+void require_agreement(const Subject& subject, const mcsfb::Coefficients<>& ours, const EigenLoop<Columns>& loop) {
+  constexpr int band = 2;
+  const std::vector<Index>& set = subject.bank.design().sets[band];
+  const double of_mean = subject.filters[band](0) * ours.means[0];
+  for (Index k = 0; k < std::ssize(set); ++k) {
+    if (std::abs(loop.bands()[band](set[k], 0) - of_mean - ours.band(band)(k, 0)) > 1e-9) {
+      throw std::logic_error("the baseline disagrees");
+    }
   }
 }
 
-void run_scipy(Timings& timings, const Folder& data) {
-  const std::string command = "/usr/bin/python3 '" MCSFB_SOURCE_DIR "/benchmarks/speed/scipy_baseline.py' '" +
-                              (data / "alaska.mtx").string() + "' '" + (data / "alaska.signal.txt").string() + "'";
-  FILE* const pipe = popen(command.c_str(), "r");
+template <int Columns>
+void compare_analysis(const std::string& name, const Subject& subject, int own_rounds) {
+  const Eigen::MatrixXd f = reference::noise(subject.matrix.rows(), Columns);
+  EigenLoop<Columns> loop(subject.matrix, subject.filters, f);
+  StreamingLoop streaming(subject.matrix, Columns);
+  mcsfb::Coefficients<> ours;
+  const auto analyze = [&] {
+    ours = {};
+    ours = subject.bank.analyze(f);
+  };
+  const auto best = best_times(own_rounds, {analyze, [&] { loop.run(); }, [&] { keep(streaming.run(order)); }});
+  require_agreement(subject, ours, loop);
+  print_row({name, std::to_string(Columns), figure(best[0]), figure(best[1]), figure(best[1] / best[0]),
+             figure(100 * best[2] / best[0]) + "%"});
+}
+
+void analysis(const Folder& data) {
+  print_head("Analysis", {"graph", "signals", "ours, s", "Eigen, s", "times as fast", "share of the limit"});
+  const auto compare = [](const std::string& name, const Sparse& laplacian) {
+    const Subject subject(laplacian);
+    compare_analysis<1>(name, subject, rounds);
+    compare_analysis<many>(name, subject, laplacian.rows() > 500'000 ? (rounds + 2) / 3 : (rounds + 1) / 2);
+  };
+  compare("grid685", mcsfb::laplacian(experiments::grid685()));
+  compare("weighted grid685", mcsfb::laplacian(experiments::weighted_grid685()));
+  compare("Delaunay mesh", mcsfb::laplacian(delaunay_mesh()));
+  for (const std::string name : {"ocean3d", "net25", "community"}) {
+    if (name == "community" || std::filesystem::exists(data / (name + ".mtx"))) {
+      compare(name, experiments::load(data, name).laplacian);
+    } else {
+      print_row({name, "skipped"});
+    }
+  }
+  compare("scale-free", mcsfb::laplacian(mcsfb::scale_free_graph(1'000'000, 4)));
+}
+
+template <int Columns>
+void compare_on_grid(const Subject& natural, const Subject& shuffled) {
+  const Eigen::MatrixXd f = reference::noise(natural.matrix.rows(), Columns);
+  const mcsfb::ChebyshevOperator op(natural.matrix, natural.bank.design().bounds());
+  EigenLoop<Columns> loop(natural.matrix, natural.filters, f);
+  const Work ours = [&] { keep(natural.bank.analyze(f)); };
+  const Work eigen = [&] { loop.run(); };
+  const auto best =
+      best_times(Columns == 1 ? rounds : (rounds + 2) / 3, {ours, eigen, on_one_thread(ours), on_one_thread(eigen),
+                                                            [&] { keep(mcsfb::apply_filters(op, natural.filters, f)); },
+                                                            [&] { keep(shuffled.bank.analyze(f)); }});
+  print_row({std::to_string(Columns), figure(best[3] / best[2]), figure(best[1] / best[4]), figure(best[2] / best[0]),
+             figure(best[5] / best[0])});
+}
+
+void grid(const Folder& /*data*/) {
+  print_head("On grid685",
+             {"signals", "times as fast as Eigen, both on one thread", "times as fast as Eigen, with five whole bands",
+              "two threads against one", "time if shuffled / time in natural order"});
+  const Subject natural(mcsfb::laplacian(experiments::grid685()));
+  const Subject shuffled(reference::shuffled(natural.matrix));
+  compare_on_grid<1>(natural, shuffled);
+  compare_on_grid<many>(natural, shuffled);
+}
+
+/// Seconds from the set-up to the end of synthesis, and for synthesis alone.
+struct RoundTrip {
   double whole = 0;
   double synthesis = 0;
+};
+
+constexpr double lossy_nmse = 0.05;
+constexpr double lossless_nmse = 1e-20;
+
+RoundTrip run_scipy(const Folder& data) {
+  std::istringstream output = run_python("scipy_baseline.py", {data / "alaska.mtx", data / "alaska.signal.txt"});
+  RoundTrip times;
   double nmse = 0;
-  const bool read = pipe != nullptr && std::fscanf(pipe, "%lf %lf %lf", &whole, &synthesis, &nmse) == 3;
-  if (pipe == nullptr || pclose(pipe) != 0 || !read || nmse > 0.05) {
-    throw std::runtime_error("the SciPy baseline failed");
+  if (!(output >> times.whole >> times.synthesis >> nmse) || nmse > lossy_nmse) {
+    throw std::runtime_error("SciPy's round trip failed");
   }
-  timings.record("alaska/whole/SciPy", whole);
-  timings.record("alaska/synthesis/SciPy", synthesis);
+  return times;
 }
 
-void add_alaska(Timings& timings, const Folder& data) {
-  timings.add("alaska/SciPy", 1, [&timings, data]() -> Work { return [&timings, data] { run_scipy(timings, data); }; });
-  timings.add("alaska/whole/B", 3, [data]() -> Work {
-    return [problem = experiments::load(data, "alaska")] {
-      const mcsfb::FastMcsfb bank(problem.laplacian, mcsfb::FastOptions::scenario_b());
-      benchmark::DoNotOptimize(bank.synthesize(bank.analyze(problem.signal)));
-    };
-  });
-  timings.add("alaska/whole/lossless", 2, [&timings, data]() -> Work {
-    return [&timings, problem = experiments::load(data, "alaska")] {
-      const mcsfb::LosslessMcsfb bank(problem.laplacian);
-      const auto coefficients = bank.analyze(problem.signal);
-      experiments::Stopwatch watch;
-      const auto result = bank.synthesize(coefficients);
-      timings.record("alaska/synthesis/lossless", watch.lap());
-      if (experiments::nmse(result.signal, problem.signal) > 1e-20) {
-        throw std::logic_error("the round trip lost something");
-      }
-    };
-  });
-}
-
-void print_table(const Timings& timings) {
-  experiments::print_head("Best times", {"work", "first, s", "second, s", "second / first"});
-  const auto row = [&](const std::string& work, const std::string& first_name, const std::string& second_name) {
-    const auto first = timings.seconds(first_name);
-    const auto second = timings.seconds(second_name);
-    if (!first || !second) return experiments::print_row({work, "skipped", "skipped", "skipped"});
-    experiments::print_row(
-        {work, experiments::figure(*first), experiments::figure(*second), experiments::figure(*second / *first)});
+template <class Bank, class Options>
+std::array<RoundTrip, 2> on_one_thread_and_all(const experiments::Problem& problem, const Options& options,
+                                               double most_nmse) {
+  const auto run = [&] {
+    experiments::Stopwatch watch;
+    const Bank bank(problem.laplacian, options);
+    const auto coefficients = bank.analyze(problem.signal);
+    const double forward = watch.lap();
+    const auto result = bank.synthesize(coefficients);
+    const double backward = watch.lap();
+    if (experiments::nmse(result.signal, problem.signal) > most_nmse) throw std::logic_error("the round trip failed");
+    return RoundTrip{forward + backward, backward};
   };
-  using mcsfb::detail::concatenate;
-  for (const int signals : {1, many}) {
-    for (const char* graph : {"grid685", "net25", "community", "scale-free"}) {
-      const std::string name = concatenate(graph, "/", signals);
-      row(concatenate("analysis of ", signals, " on ", graph, ": ours, Eigen"), name + "/ours", name + "/Eigen");
-    }
-    const std::string name = concatenate("grid685/", signals);
-    const std::string work = concatenate("analysis of ", signals, " on grid685: ");
-    row(work + "ours, the limit", name + "/ours", name + "/limit");
-    row(work + "ours with five whole bands, Eigen", name + "/whole-bands", name + "/Eigen");
-    row(work + "natural order, shuffled", name + "/ours", name + "/shuffled");
-    row(work + "two threads, one", name + "/ours", name + "/one-thread");
-  }
-  row("alaska, set-up to synthesis: Scenario B, SciPy's", "alaska/whole/B", "alaska/whole/SciPy");
-  row("alaska, set-up to synthesis: lossless, SciPy's Scenario B", "alaska/whole/lossless", "alaska/whole/SciPy");
-  row("alaska, synthesis: lossless, SciPy's Scenario B", "alaska/synthesis/lossless", "alaska/synthesis/SciPy");
+  return {reference::on_threads(1, run), run()};
 }
+
+void scipy(const Folder& data) {
+  print_head("Against SciPy's Scenario B on alaska, which runs on one thread",
+             {"our work", "SciPy, s", "times as fast on one thread", "on two"});
+  if (!std::filesystem::exists(data / "alaska.mtx")) return print_row({"skipped"});
+  const auto problem = experiments::load(data, "alaska");
+  const RoundTrip theirs = run_scipy(data);
+  const auto row = [&](const std::string& work, const std::array<RoundTrip, 2>& ours, double RoundTrip::*part) {
+    print_row({work, figure(theirs.*part), figure(theirs.*part / ours[0].*part), figure(theirs.*part / ours[1].*part)});
+  };
+  row("Scenario B, set-up to synthesis",
+      on_one_thread_and_all<mcsfb::FastMcsfb<>>(problem, mcsfb::FastOptions::scenario_b(), lossy_nmse),
+      &RoundTrip::whole);
+  const auto lossless = on_one_thread_and_all<mcsfb::LosslessMcsfb<>>(problem, mcsfb::LosslessOptions{}, lossless_nmse);
+  row("lossless, set-up to synthesis", lossless, &RoundTrip::whole);
+  row("lossless, synthesis", lossless, &RoundTrip::synthesis);
+}
+
+using experiments::Section;
+constexpr std::array sections{Section{"analysis", analysis}, Section{"grid", grid}, Section{"scipy", scipy}};
 
 }  // namespace
 }  // namespace speed
 
-int main(int argc, char** argv) try {
-  using namespace speed;
-  benchmark::Initialize(&argc, argv);
-  const bool quick = argc == 3 && std::string_view(argv[2]) == "--quick";
-  if (argc != (quick ? 3 : 2)) {
-    std::cerr << "Usage: " << argv[0] << " DATA_FOLDER [--quick] [--benchmark_filter=REGEX]\n";
-    return 2;
+int main(int argc, char** argv) {
+  if (argc > 2 && std::string_view(argv[argc - 1]) == "--quick") {
+    speed::rounds = 2;
+    --argc;
   }
-  omp_set_num_threads(2);
-  const Folder data = argv[1];
-  Timings timings(quick);
-  add_grid(timings);
-  add_analysis(timings, "community", 3, [] { return mcsfb::laplacian(mcsfb::community_graph(25'000, 100)); });
-  add_analysis(timings, "scale-free", 1, [] { return mcsfb::laplacian(mcsfb::scale_free_graph(1'000'000, 4)); });
-  if (std::filesystem::exists(data / "alaska.mtx")) {
-    add_analysis(timings, "net25", 5, [data] { return experiments::load(data, "net25").laplacian; });
-    add_alaska(timings, data);
-  }
-  benchmark::RunSpecifiedBenchmarks(&timings);
-  print_table(timings);
-  return 0;
-} catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
-  return 1;
+  omp_set_num_threads(speed::threads);
+  return experiments::run_sections(speed::sections, argc, argv);
 }

@@ -1,66 +1,39 @@
-// Registers timings with Google Benchmark, and keeps the best of each for the table of ratios.
+// Times several pieces of work in turn, so that a slow spell of the machine falls on all of them alike.
 #pragma once
-
-#include <benchmark/benchmark.h>
 
 #include <algorithm>
 #include <functional>
-#include <map>
-#include <optional>
-#include <string>
-#include <utility>
+#include <limits>
 #include <vector>
+
+#include "../common.hpp"
 
 namespace speed {
 
-/// The work to time. Making it is not timed.
 using Work = std::function<void()>;
 
-class Timings : public benchmark::ConsoleReporter {
- public:
-  explicit Timings(bool quick) : ConsoleReporter(OO_None), quick_(quick) {}
-
-  /// `prepare` runs only if the timing is selected, and what it makes is released before the next one's.
-  void add(const std::string& name, int repetitions, std::function<Work()> prepare) {
-    const auto body = [this, name, prepare = std::move(prepare)](benchmark::State& state) {
-      if (std::exchange(current_name_, name) != name) {
-        current_work_ = nullptr;
-        current_work_ = prepare();
+/// The best time of each piece of work, in seconds.
+inline std::vector<double> best_times(int rounds, const std::vector<Work>& works) {
+  constexpr double least_seconds = 0.15;  // Short work is repeated for this long in each round.
+  std::vector<double> best(works.size(), std::numeric_limits<double>::max());
+  for (int round = 0; round < rounds; ++round) {
+    for (std::size_t k = 0; k < works.size(); ++k) {
+      for (double spent = 0; spent < least_seconds;) {
+        experiments::Stopwatch watch;
+        works[k]();
+        const double seconds = watch.lap();
+        best[k] = std::min(best[k], seconds);
+        spent += seconds;
       }
-      for ([[maybe_unused]] auto iteration : state) current_work_();
-    };
-    benchmark::RegisterBenchmark(name.c_str(), body)
-        ->Iterations(1)
-        ->Repetitions(quick_ ? repetitions : 3 * repetitions)
-        ->UseRealTime()
-        ->Unit(benchmark::kMillisecond);
-  }
-
-  /// For a time that the work measured itself.
-  void record(const std::string& name, double seconds) {
-    double& best = best_.try_emplace(name, seconds).first->second;
-    best = std::min(best, seconds);
-  }
-
-  [[nodiscard]] std::optional<double> seconds(const std::string& name) const {
-    const auto found = best_.find(name);
-    return found == best_.end() ? std::nullopt : std::optional(found->second);
-  }
-
-  void ReportRuns(const std::vector<Run>& runs) override {
-    std::vector<Run> shown;
-    for (const Run& run : runs) {
-      if (run.run_type == Run::RT_Iteration) record(run.run_name.function_name, run.real_accumulated_time);
-      if (run.aggregate_name == "median" || run.repetitions == 1) shown.push_back(run);
     }
-    ConsoleReporter::ReportRuns(shown);
   }
+  return best;
+}
 
- private:
-  bool quick_;
-  std::string current_name_;
-  Work current_work_;
-  std::map<std::string, double> best_;
-};
+/// Keeps the compiler from dropping the work that made `value`.
+template <class Value>
+void keep(const Value& value) {
+  asm volatile("" : : "r"(&value) : "memory");
+}
 
 }  // namespace speed

@@ -116,7 +116,7 @@ TEST_CASE("runs, scattered slots and tails all match the plain loop", "[kernel]"
   }
 }
 
-TEST_CASE("only a graph whose neighbours lie far apart takes the paths for that, and they match", "[kernel]") {
+TEST_CASE("only a graph whose neighbours lie far apart takes the paths for that, and they match", "[kernel][large]") {
   CHECK_FALSE(layout_of(laplacian(grid_graph(500, 400)))->off_diagonal.poor_locality);
   const Problem problem(shuffled(scale_free_graph(300'000, 3)), 2);
   const Layout& layout = problem.op.layout();

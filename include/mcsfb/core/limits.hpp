@@ -9,8 +9,11 @@ namespace mcsfb::limits {
 inline constexpr Index vertices = 1'000'000'000;
 /// Polynomial bands. The exact transform may have one band for each vertex.
 inline constexpr int bands = 1'000;
+/// The degree of a Chebyshev polynomial.
 inline constexpr int order = 10'000;
+/// The random vectors of one estimate.
 inline constexpr int probes = 10'000;
+/// The iterations of one solve.
 inline constexpr int iterations = 10'000'000;
 
 }  // namespace mcsfb::limits

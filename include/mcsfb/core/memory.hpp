@@ -9,6 +9,10 @@
 #include <sys/mman.h>
 #endif
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "mcsfb/core/types.hpp"
 
 namespace mcsfb::detail {
@@ -20,6 +24,13 @@ inline constexpr std::size_t huge_page = std::size_t{1} << 21U;
 inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   if (std::align(huge_page, huge_page, data, bytes) != nullptr) madvise(data, bytes - bytes % huge_page, MADV_HUGEPAGE);
+#endif
+}
+
+/// Before a peak of large arrays. glibc maps those apart, and would keep the holes in its heap resident beside them.
+inline void release_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
 #endif
 }
 
@@ -50,7 +61,8 @@ class AlignedBytes {
     constexpr std::size_t stagger = 33 * line_bytes;
     static thread_local std::size_t allocations = 0;
     const std::size_t offset = unit == huge_page ? allocations++ % 8 * stagger : 0;
-    bytes = (offset + bytes + unit - 1) / unit * unit;
+    // The end of a very large array may lie on small pages, which saves a megabyte on average.
+    bytes = bytes < 4 * huge_page ? (offset + bytes + unit - 1) / unit * unit : offset + bytes;
     std::size_t space = bytes + unit;
     data_ = ::operator new(space);
     storage_.reset(data_);

@@ -8,6 +8,7 @@
 
 namespace mcsfb {
 
+/// What a `ProgressCallback` receives.
 struct Progress {
   std::string_view stage;  ///< What is being done, in a few words.
   double fraction = 0;     ///< Of this stage, from 0 to 1.

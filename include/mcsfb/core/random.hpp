@@ -7,7 +7,7 @@
 
 namespace mcsfb::detail {
 
-/// SplitMix64. `fork` names an independent stream, so that a value depends on its place and not on a thread's turn.
+/// SplitMix64. `fork` names an independent stream, so that a value depends on its key and not on the threads.
 class Random {
  public:
   explicit Random(std::uint64_t seed) : state_(mix(seed + increment)) {}

@@ -10,11 +10,14 @@
 
 namespace mcsfb {
 
+/// The signed type of all sizes and vertex numbers. Vertices count from 0.
 using Index = Eigen::Index;
 
+/// A dense column vector, such as one signal.
 template <class Scalar>
 using Vector = Eigen::Matrix<Scalar, Eigen::Dynamic, 1>;
 
+/// A dense column-major matrix, such as several signals.
 template <class Scalar>
 using Matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
 
@@ -27,10 +30,12 @@ using VertexSets = std::vector<std::vector<Index>>;
 
 /// An interval that holds every eigenvalue.
 struct SpectrumBounds {
-  double lower = 0;
-  double upper = 0;
+  double lower = 0;  ///< At most the least eigenvalue, in the units of the operator.
+  double upper = 0;  ///< At least the greatest eigenvalue, in the units of the operator.
 
+  /// upper − lower
   [[nodiscard]] double width() const { return upper - lower; }
+  /// Exact equality of both ends.
   bool operator==(const SpectrumBounds&) const = default;
 };
 
@@ -68,6 +73,7 @@ template <class T>
 concept MatrixFreeOperator =
     detail::HasProduct<T> && detail::SupportedScalar<typename T::Scalar> && std::copy_constructible<T>;
 
+/// Either kind of operator. That it is Hermitian is checked at run time, by the function that takes it.
 template <class T>
 concept HermitianOperator = SparseOperator<T> || MatrixFreeOperator<T>;
 

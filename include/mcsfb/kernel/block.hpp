@@ -56,7 +56,6 @@ class Block {
   [[nodiscard]] int vectors() const { return vectors_; }
   [[nodiscard]] int lanes() const { return lanes_; }
   [[nodiscard]] bool interleaved() const { return lanes_ > 1; }
-  [[nodiscard]] bool wide() const { return interleaved(); }
   [[nodiscard]] Real* row(Index i) { return data_.data() + i * lanes_; }
   [[nodiscard]] const Real* row(Index i) const { return data_.data() + i * lanes_; }
 

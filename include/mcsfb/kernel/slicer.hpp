@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "mcsfb/kernel/real_matrix.hpp"
@@ -57,6 +58,7 @@ class Slicer {
     to_->remote_entries = filled.remote;
     const bool mostly_runs = filled.columns < entries / 2;  // The processor prefetches those itself.
     to_->poor_locality = !mostly_runs && filled.far > entries / 8;
+    if (mostly_runs) shrink_columns(padding);
   }
 
  private:
@@ -162,6 +164,26 @@ class Slicer {
     std::fill_n(cursor.column, padding, to_->zero_row());
     totals.columns = cursor.column - (to_->columns.data() + first_column);
     return totals;
+  }
+
+  /// Gives back the room that runs have left unused.
+  void shrink_columns(std::size_t padding) const {
+    AlignedArray<Row> packed(to_->stored_columns + padding);
+    std::size_t size = 0;
+    for (Index tile = 0; tile < to_->tiles(); ++tile) {
+      SlicedMatrix::TileStart& start = to_->tile_starts[tile];
+      std::size_t count = 0;
+      for (Index row = tile * tile_rows; row < (tile + 1) * tile_rows; row += slice_rows) {
+        const SlicedMatrix::Slice slice = to_->slices[row / slice_rows];
+        count += slice.runs + std::size_t{slice.scattered} * slice_rows;
+      }
+      for (auto t = start.tail; t < to_->tile_starts[tile + 1].tail; ++t) count += to_->tails[t].length;
+      std::copy_n(&to_->columns[start.column], count, &packed[size]);
+      start.column = size;
+      size += count;
+    }
+    std::fill_n(&packed[size], padding, to_->zero_row());
+    to_->columns = std::move(packed);
   }
 
   /// Renumbers the columns of a tile's rows.
