@@ -16,11 +16,11 @@ inline void expect(bool condition) {
   if (!condition) std::abort();
 }
 
-/// The last three bytes of an input choose the options, and the rest is the file.
+/// The last four bytes of an input choose the options, and the rest is the file.
 class Input {
  public:
   Input(const std::uint8_t* data, std::size_t size) : source_{.name = "input", .bytes = {data, data + size}} {
-    for (int i = 0; i < 3 && !source_.bytes.empty(); ++i) {
+    for (int i = 0; i < 4 && !source_.bytes.empty(); ++i) {
       choices_ = (choices_ << 8U) | static_cast<unsigned char>(source_.bytes.back());
       source_.bytes.pop_back();
     }

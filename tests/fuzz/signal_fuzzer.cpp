@@ -1,4 +1,4 @@
-// Signals and coordinates in text tables and Matrix Market arrays.
+// Signals and coordinates in text tables, Matrix Market arrays and meshes.
 #include "signals.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

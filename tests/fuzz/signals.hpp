@@ -18,14 +18,19 @@ inline void check_signals(Input& input, SignalFormat format) {
       .column = input.choose(std::array{"", "", "2", "w"}),
       .allow_missing = input.flag(),
       .vertex_column = input.setting(),
-      .text = input.text_options()};
+      .text = input.text_options(),
+      .missing = input.choose(std::array<std::vector<double>, 3>{{{}, {}, {0, -9999}}}),
+      .allow_infinite = input.flag(),
+      .axes = input.choose(std::array<std::vector<std::string>, 4>{{{}, {}, {"2", "3"}, {"lat", "lon"}}}),
+      .geographic = input.flag()};
   const Wanted wanted = input.choose(std::array{Wanted::signals, Wanted::one_signal, Wanted::coordinates});
   const auto parsed = unless_refused([&] { return detail::parse_signals(input.source(), options, wanted); });
   if (!parsed) return;
   const auto signals = parsed->array.matrix<Complex>("input");
   expect(signals.size() > 0 && (options.vertices.count == 0 || options.vertices.count == signals.rows()));
-  expect(options.allow_missing || signals.allFinite());
-  if (!signals.allFinite()) return;
+  expect(std::ssize(parsed->columns) == signals.cols());
+  expect(parsed->column_names.empty() || std::ssize(parsed->column_names) == signals.cols());
+  if (!detail::all_finite(signals)) return expect(detail::allows_missing(options) || options.allow_infinite);
 
   const VertexLabels vertices{signals.rows()};
   detail::Source written{.bytes = detail::signal_bytes(signals, "", {format, vertices})};

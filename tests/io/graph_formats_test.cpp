@@ -27,7 +27,7 @@ TEST_CASE("a full matrix is read bare or with labels", "[io]") {
            ",0,1,2,3\n0,0,1.5,0,4\n1,1.5,0,2,0\n2,0,2,0,0\n3,4,0,0,0\n",
            "d c b a\n0 1.5 0 4\n1.5 0 2 0\n0 2 0 0\n4 0 0 0\n",
            ",a,b,c,d\nd,4,0,1.5,0\nc,0,2,0,1.5\nb,0,0,2,0\na,0,0,0,4\n",
-           "id,40,30,20,10\n40,0,1.5,0,4\n30,1.5,0,2,0\n20,0,2,0,0\n10,4,0,0,0\n",
+           "id,40.0,30.0,20.0,10.0\n40,0,1.5,0,4\n30,1.5,0,2,0\n20,0,2,0,0\n10,4,0,0,0\n",
            "\"\",\"V1\",\"V2\",\"V3\",\"V4\"\n\"1\",0,1.5,0,4\n\"2\",1.5,0,2,0\n\"3\",0,2,0,0\n\"4\",4,0,0,0\n",
        }) {
     check_graphs(kite, {text});
@@ -60,6 +60,7 @@ TEST_CASE("a table that can be an edge list stays one", "[io]") {
 
   check_graphs_refused({{"0 1 5 7\n1 2 6 7\n2 3 5 8\n3 0 5 9\n", "--weight-column"}}, {.symmetrize = true});
   check_graphs_refused({{"0 1 0 0\n0 0 1 0\n0 0 0 1\n0 0 0 0\n", "--symmetrize"},
+                        {"NaN 1 0 0\n1 0 1 0\n0 1 0 1\n0 0 1 0\n", "line 1: a value is missing"},
                         {"from,to,weight\n0,1,2\n1,0,3\n2,3,0\n", "--symmetrize"},
                         {",a,b,c\na,0,1,1\nb,1,0,1\nx,1,1,0\n", "'c' has no row"}});
   check_graphs_refused({{"0 1 1 1\n1 0 1 1\n1 1 0 1\n", "not square"}, {"0 1 1 1\n", "not square"}},

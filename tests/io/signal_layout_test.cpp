@@ -35,7 +35,8 @@ void check_time_rows(const VertexLabels& vertices, std::initializer_list<std::st
 }
 
 TEST_CASE("a table may have a row for each time", "[io]") {
-  check_time_rows(sensors, {"330,101,205\n3,1.5,2\n6,4,5\n", "time,330,101,205\n0,3,1.5,2\n1,6,4,5\n",
+  check_time_rows(sensors, {"330,101,205\n3,1.5,2\n6,4,5\n", "330.0 1.01e2 205.0\n3 1.5 2\n6 4 5\n",
+                            "time,330,101,205\n0,3,1.5,2\n1,6,4,5\n",
                             ",330,101,205\n2024-05-01 00:00,3,1.5,2\n2024-05-01 00:05,6,4,5\n",
                             "330;101;205;date\n3;1,5;2;1.5.2024\n6;4;5;2.5.2024\n"});
   check_time_rows({3, 0, {"a", "b", "c"}}, {"c,a,b\n3,1.5,2\n6,4,5\n", "when,c,a,b\n0.5,3,1.5,2\n1,6,4,5\n"});
@@ -53,6 +54,7 @@ TEST_CASE("identifiers that do not match the vertices are reported", "[io]") {
   check_signals_refused({{partial, "vertex '205' has no column"}}, {.vertices = sensors});
   check_signals(Matrix<double>{{1.5, 4}, {nan, nan}, {3, 6}}, {partial}, {.vertices = sensors, .allow_missing = true});
   CHECK(has_note(signal_file("101,205,330,999\n1,2,3,4\n", {.vertices = sensors}).notes(), "belong to no vertex"));
+  CHECK(has_note(signal_file("t,101,205,330\n1,1,2,3\nTotal,1,2,3\n", {.vertices = sensors}).notes(), "'Total'"));
   const SignalFile unnamed = signal_file("11 13 12 14\n1.5 2 3 4\n", {.vertices = {4}});
   CHECK(unnamed.count() == 2);
   CHECK(has_note(unnamed.notes(), "--header"));

@@ -38,7 +38,7 @@ struct MatrixLayout {
   Index size = 0;
   bool labels_in_first_row = false;  ///< They are numbers, which did not pass for a header.
   bool labels_in_first_column = false;
-  bool has_zero_diagonal = false;
+  bool has_zero_diagonal = false;    ///< Or one of NaN or infinity, as correlations and their transforms have.
   bool has_matching_labels = false;  ///< The first row has the name of the first column, under an empty corner.
 };
 
@@ -58,7 +58,9 @@ inline std::optional<MatrixLayout> find_matrix_layout(Source& source, const Text
     for (Index k = 0; k < 3; ++k) {
       const Index column = rows + k - 1;
       if (column < 0 || column >= width || (column == 0 && k == 1 && !looks_like_value(corner))) continue;
-      zeros[k] = zeros[k] && parse_count(table.cell(column)) == 0;
+      const std::string_view cell = table.cell(column);
+      zeros[k] = zeros[k] &&
+                 (parse_count(cell) == 0 || is_missing(cell) || is_spreadsheet_error(cell) || keyword(cell) == "inf");
     }
   }
   const bool may_hide_header = table.headers().empty() && options.header.value_or(true);
@@ -125,7 +127,7 @@ inline Entries read_matrix_table(Source& source, const TextOptions& options) {
   const MatrixLayout& layout = *found;
   Table table(source, options, is_matrix_header);
   const std::size_t first = layout.labels_in_first_column ? 1 : 0;
-  const auto label = [](std::string_view cell) { return plain_spelling(without_text_mark(cell)); };
+  const auto label = [](std::string_view cell) { return plain_identifier(plain_spelling(without_text_mark(cell))); };
   Labels rows;
   Labels columns;
   if (layout.labels_in_first_row) table.next();

@@ -147,7 +147,7 @@ inline void name_columns(ParsedSignals& parsed, const std::vector<Index>& places
   if (!names.empty()) parsed.column_names = parsed.columns;
 }
 
-inline ParsedSignals read_time_rows(const Source& source, const Grid& grid, const TimeRows& layout,
+inline ParsedSignals read_time_rows(Source& source, const Grid& grid, const TimeRows& layout,
                                     const SignalFileOptions& options, Wanted wanted) {
   const auto absent = std::find(layout.columns.begin(), layout.columns.end(), no_column);
   if (absent != layout.columns.end() && !allows_missing(options)) {
@@ -156,6 +156,10 @@ inline ParsedSignals read_time_rows(const Source& source, const Grid& grid, cons
   std::vector<std::string> times;
   for (Index row = layout.first_row; row < grid.rows() && layout.time != no_column; ++row) {
     times.emplace_back(without_text_mark(grid.cell(row, layout.time)));
+  }
+  if (times.size() > 1 && options.column.empty() &&
+      is_one_of(keyword(times.back()), {"total", "sum", "mean", "average"})) {
+    source.note("the last row, ", excerpt(times.back()), ", was read as a signal like the others");
   }
   std::vector<Index> rows = pick_places(source, asked_columns(options, wanted), grid.rows() - layout.first_row, times);
   ParsedSignals parsed{.by_vertex = layout.by_vertex, .is_transposed = true};

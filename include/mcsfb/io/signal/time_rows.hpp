@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -36,7 +37,14 @@ inline std::optional<TimeRows> match_heading(const Grid& grid, const Cells& head
   std::vector<VertexKey> keys;
   keys.reserve(used.size());
   for (const std::size_t column : used) keys.push_back({heading[column]});
-  const std::vector<Index> vertices = match_vertices(keys, labels);
+  std::vector<Index> vertices = match_vertices(keys, labels);
+  if (!labels.names.empty() && std::ranges::count(vertices, -1) > 0) {
+    std::vector<std::string> plain(keys.size());
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+      if (vertices[i] < 0) keys[i].cell = plain[i] = plain_identifier(std::string(keys[i].cell));
+    }
+    vertices = match_vertices(keys, labels);
+  }
   TimeRows layout{.columns = std::vector(labels.count, no_column), .by_vertex = true, .first_row = first_row};
   for (std::size_t i = 0; i < used.size(); ++i) {
     if (vertices[i] >= 0 && layout.columns[vertices[i]] != no_column) return std::nullopt;

@@ -92,6 +92,12 @@ inline Index parse_count(std::string_view field) {
   return count;
 }
 
+/// An identifier that went through a column of floating-point numbers: `312009.0` and `3.12009e5` are `312009`.
+inline std::string plain_identifier(std::string label) {
+  const Index number = label.find_first_not_of("0123456789") == std::string::npos ? -1 : parse_count(label);
+  return number < 0 ? std::move(label) : std::to_string(number);
+}
+
 inline Index read_whole(const Source& source, Index line, std::string_view field, std::string_view what, Index least,
                         Index most) {
   const Index value = parse_count(field);
