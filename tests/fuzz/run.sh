@@ -13,9 +13,9 @@ if [[ ! -x $program || -n $(find "$root/include" "$root/tests/fuzz" -newer "$pro
     "$root/tests/fuzz/${target}_fuzzer.cpp" -o "$program"
 fi
 for sample in "$root"/tests/{io/data,codec/data,fuzz/seeds}/*; do
-  # The other targets take their options from four bytes at the end.
+  # All targets but stored and stream take their options from four bytes at the end.
   { cat "$sample"; [[ $target == stored || $target == stream ]] || printf '\0\0\0\0'; } \
     > "$work/$target/$(basename "$sample")"
 done
-"$program" -max_total_time="${3:-300}" -print_funcs=0 -max_len=2048 -timeout=10 -malloc_limit_mb=256 -entropic_scale_per_exec_time=1 \
-  -dict="$root/tests/fuzz/words.dict" -artifact_prefix="$work/" "$work/$target"
+"$program" -max_total_time="${3:-300}" -print_funcs=0 -max_len=2048 -timeout=10 -malloc_limit_mb=256 \
+  -entropic_scale_per_exec_time=1 -dict="$root/tests/fuzz/words.dict" -artifact_prefix="$work/" "$work/$target"

@@ -1,4 +1,4 @@
-// Full matrices, METIS, the doubts about edge lists with the options that settle them, and formats that are refused.
+// Full matrices, METIS, the warnings about edge lists with the options that settle them, and formats that are refused.
 #include <cmath>
 #include <string>
 #include <vector>
@@ -73,6 +73,8 @@ TEST_CASE("METIS files are read with their weights", "[io]") {
                       "4 3 111\n5 7 2 1.5 4 4\n5 7 1 1.5 3 2\n5 7 2 2\n5 7 1 4"});
   const GraphFile gaps = graph_file("4 1\n3\n\n1\n\n");
   CHECK(gaps.format() == "METIS");
+  CHECK(has_note(graph_file("2 1 1\n2 5\n1 5\n", {.weight_column = "none", .format = GraphFormat::metis}).notes(),
+                 "was ignored"));
   CHECK(gaps.matrix().rows() == 4);
   CHECK(gaps.matrix().coeff(2, 0) == 1);
   CHECK(graph_from("5 5\n2 5\n1 3\n2 4\n3 5\n1 4\n")(0, 1) == 1);
@@ -95,7 +97,10 @@ TEST_CASE("lengths become Gaussian weights", "[io]") {
   check_graphs(weighted_path(1, std::exp(-1.0)), {"0 1 0\n1 2 5\n"}, {.distances = true, .sigma = 5});
   CHECK(graph_from("0 1 1e9\n", {.distances = true, .sigma = 1})(0, 1) > 0);
   CHECK(warns("from,to,distance\n0,1,1\n", "--distances"));
-  check_graphs_refused({{"0 1\n", "no lengths"}, {"0 1 -1\n", "a negative length"}}, {.distances = true});
+  check_graphs_refused({{"0 1\n", "no lengths"},
+                        {"0 1 -1\n", "a negative length"},
+                        {"0 1 5\n1 0 6\n", "the values shown are the weights"}},
+                       {.distances = true});
   CHECK_ERROR(graph_file(roads, {.distances = true, .sigma = 0}), "sigma must be positive");
   CHECK_ERROR(graph_file(roads, {.sigma = 1}), "needs distances");
 }
@@ -166,6 +171,27 @@ TEST_CASE("other formats are refused by name, with a way to convert them", "[io]
     }
   }
   check_signals(column_of({1, 2}), {"LASF\n1\n2\n", "solid\n1\n2\n"});
+}
+
+TEST_CASE("VTK and PCD with only a line for each point keep their reading as tables", "[io]") {
+  const std::string vtk = "# vtk DataFile Version 3.0\ncloud\nASCII\nDATASET POLYDATA\nPOINTS ";
+  std::string rows;
+  Matrix<double> points(12, 3);
+  for (int i = 0; i < points.rows(); ++i) {
+    points.row(i) << i + 0.5, i % 3, 7;
+    rows += detail::concatenate(i, ".5 ", i % 3, " 7\n");
+  }
+  const Scratch scratch;
+  for (const std::string& header :
+       {vtk + "12 float\n", std::string("# .PCD v0.7\nFIELDS x y z\nPOINTS 12\nDATA ascii\n")}) {
+    const CoordinateFile file(scratch.put(header + rows));
+    CHECK(identical(file.coordinates(), points));
+    CHECK(has_note(file.notes(), "--axes"));
+    CHECK_ERROR(read_graph(scratch / "input"), "cannot be read");
+  }
+  CHECK_ERROR(read_coordinates(scratch.put(vtk + "36 float\n" + rows)), "this is a VTK file");
+  CHECK_ERROR(read_coordinates(scratch.put(vtk + "12 float\n" + rows + "POLYGONS 1 4\n3 0 1 2\n")),
+              "this is a VTK file");
 }
 
 }  // namespace mcsfb::test::graph_formats_test

@@ -73,6 +73,7 @@ Components connected_components(const Eigen::SparseMatrixBase<Sparse>& graph) {
 }
 
 /// The subgraph on the largest component. A signal `f` on the whole graph is `f(result.vertices)` on the component.
+/// Throws as `connected_components` does.
 template <class Sparse>
 Subgraph<typename Sparse::PlainObject> largest_component(const Eigen::SparseMatrixBase<Sparse>& graph) {
   using Plain = typename Sparse::PlainObject;

@@ -18,6 +18,10 @@ struct Link {
   double distance = 0;
 };
 
+inline void require_valid_sigma(std::optional<double> sigma) {
+  if (sigma) require(!is_nan(*sigma) && *sigma > 0, "sigma must be positive, but is ", *sigma);
+}
+
 /// `factor` exp(-d²/σ²). A weight too small for `Scalar` becomes its least normal number, so that a far outlier keeps
 /// its edges.
 template <class Scalar>

@@ -12,6 +12,7 @@
 
 namespace mcsfb {
 
+/// The path, in which vertex i joins i + 1. Throws `Error` if `vertices` is out of range.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> path_graph(Index vertices) {
   detail::Edges edges(vertices, static_cast<double>(vertices));
@@ -19,7 +20,7 @@ Eigen::SparseMatrix<Scalar> path_graph(Index vertices) {
   return edges.adjacency<Scalar>();
 }
 
-/// With fewer than three vertices it is the path.
+/// The cycle, or with fewer than three vertices the path. Throws `Error` if `vertices` is out of range.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> ring_graph(Index vertices) {
   detail::Edges edges(vertices, static_cast<double>(vertices));
@@ -27,7 +28,7 @@ Eigen::SparseMatrix<Scalar> ring_graph(Index vertices) {
   return edges.adjacency<Scalar>();
 }
 
-/// Vertex 0 is the centre.
+/// The star, whose centre is vertex 0. Throws `Error` if `vertices` is out of range.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> star_graph(Index vertices) {
   detail::Edges edges(vertices, static_cast<double>(vertices));
@@ -35,6 +36,7 @@ Eigen::SparseMatrix<Scalar> star_graph(Index vertices) {
   return edges.adjacency<Scalar>();
 }
 
+/// The graph with an edge between any two vertices. Throws `Error` if `vertices` is out of range.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> complete_graph(Index vertices) {
   const auto size = static_cast<double>(vertices);
@@ -46,6 +48,7 @@ Eigen::SparseMatrix<Scalar> complete_graph(Index vertices) {
 }
 
 /// Barabási-Albert: each vertex joins `edges_per_vertex` earlier ones (or all), drawn in proportion to their degrees.
+/// Throws `Error` if a count is out of range.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> scale_free_graph(Index vertices, Index edges_per_vertex, std::uint64_t seed = 0) {
   detail::require_in_range("edges_per_vertex", edges_per_vertex, 1, limits::vertices);
@@ -69,8 +72,9 @@ Eigen::SparseMatrix<Scalar> scale_free_graph(Index vertices, Index edges_per_ver
   return edges.adjacency<Scalar>();
 }
 
-/// Connected. The communities are equal runs of consecutive vertices. Each vertex joins the next, draws 19 partners
-/// from its community, and with probability 1/2 draws one from the whole graph.
+/// A connected graph whose communities are equal runs of consecutive vertices. Each vertex joins the next, draws 19
+/// partners from its community, and with probability 1/2 draws one from the whole graph.
+/// Throws `Error` unless 1 ≤ `communities` ≤ `vertices`.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> community_graph(Index vertices, Index communities, std::uint64_t seed = 0) {
   constexpr int partners = 19;

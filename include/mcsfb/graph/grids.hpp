@@ -8,7 +8,11 @@
 
 namespace mcsfb {
 
-enum class Neighbours { four, eight };
+/// Which cells of a raster are joined.
+enum class Neighbours {
+  four,  ///< Those that share a side.
+  eight  ///< Those that share a side or a corner.
+};
 
 namespace detail {
 
@@ -46,6 +50,7 @@ Edges grid_edges(Index rows, Index columns, Index vertices, Neighbours neighbour
 
 }  // namespace detail
 
+/// The lattice in which cell (r, c) is vertex r `columns` + c. Throws `Error` if a size is out of range.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> grid_graph(Index rows, Index columns, Neighbours neighbours = Neighbours::four) {
   const auto itself = [](Index cell) { return cell; };
@@ -53,7 +58,8 @@ Eigen::SparseMatrix<Scalar> grid_graph(Index rows, Index columns, Neighbours nei
       .template adjacency<Scalar>();
 }
 
-/// The cells where `mask` is true. The result's `vertices` give each one's cell, as `row * mask.cols() + column`.
+/// The lattice on the cells where `mask` is true. The result's `vertices` give each one's cell, as
+/// `row * mask.cols() + column`. Throws `Error` if there is no such cell.
 template <class Scalar = double, class Mask>
 requires std::same_as<typename Mask::Scalar, bool>
 auto masked_grid_graph(const Eigen::DenseBase<Mask>& mask, Neighbours neighbours = Neighbours::four)
@@ -72,7 +78,8 @@ auto masked_grid_graph(const Eigen::DenseBase<Mask>& mask, Neighbours neighbours
   return {edges.adjacency<Scalar>(), std::move(cells)};
 }
 
-/// Six neighbours. Cell (x, y, z) is vertex (x ny + y) nz + z.
+/// The cubic lattice, with six neighbours, in which cell (x, y, z) is vertex (x ny + y) nz + z.
+/// Throws `Error` if a size is out of range.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> grid_graph_3d(Index nx, Index ny, Index nz) {
   const Index cells = detail::cell_count({nx, ny, nz});

@@ -212,8 +212,9 @@ Eigen::SparseMatrix<Scalar> mesh_graph(const Mesh& mesh, MeshWeights weights = M
   return detail::with_upper_triangle<Scalar>(detail::mesh_sides(mesh, weights));
 }
 
-/// The same with unit weights, which need no positions. Each row of `faces` lists the corners of a polygon in order,
+/// The adjacency matrix of a mesh, with unit weights. Each row of `faces` lists the corners of a polygon in order,
 /// counted from 0. A polygon with fewer corners than the others repeats its last one.
+/// Throws `Error` for a corner that is not a vertex.
 template <class Scalar = double, class Faces>
 requires std::integral<typename Faces::Scalar>
 auto mesh_graph(Index vertices, const Eigen::DenseBase<Faces>& faces) -> Eigen::SparseMatrix<Scalar> {

@@ -38,7 +38,7 @@ inline Row low_of(SortKey key) {
 
 /// The keys are all different. A few are placed by counting the smaller ones, which has no branch to mispredict.
 [[gnu::noinline]] inline void sort_keys(SortKey* first, SortKey* last) {
-  constexpr std::ptrdiff_t few = 24;
+  constexpr std::ptrdiff_t few = 24;  // Counting is quadratic.
   if (std::is_sorted(first, last)) return;
   if (last - first > few) return std::sort(first, last);
   std::array<SortKey, few> sorted;
@@ -114,12 +114,13 @@ class BreadthFirst {
 
 /// The Cuthill-McKee order of every component, each from a pseudo-peripheral vertex that two searches find.
 inline std::vector<Row> cuthill_mckee(const Pattern& graph) {
+  constexpr int passes = 3;  // Two find the root, and the last lists the component.
   BreadthFirst search(graph);
   for (Row start = 0; start < graph.size(); ++start) {
     if (search.seen(start)) continue;
     const std::size_t done = search.size();
     Row root = start;
-    for (int pass = 0; pass < 3; ++pass) {
+    for (int pass = 0; pass < passes; ++pass) {
       search.truncate(done);
       root = search.append_component(root);
     }

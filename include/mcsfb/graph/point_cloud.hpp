@@ -74,7 +74,8 @@ class PointTree {
 
     /// A little too far, since the tree passes over points at exactly this distance and rounds its bounds.
     [[nodiscard]] double worstDist() const {
-      return (full() ? std::get<0>(heap.front()) : limit) * (1 + 1e-12) + std::numeric_limits<double>::min();
+      constexpr double margin = 1e-12;
+      return (full() ? std::get<0>(heap.front()) : limit) * (1 + margin) + std::numeric_limits<double>::min();
     }
 
     bool addPoint(double square, std::size_t point) {
@@ -93,7 +94,8 @@ class PointTree {
     require_vertex_count(points.rows());
     require_signals(points, points.rows(), "the matrix of points");
     const double largest = points.cwiseAbs().maxCoeff();
-    require(largest < 1e300, "a coordinate of size ", largest, " is too large to measure distances");
+    constexpr double largest_coordinate = 1e300;  // Distances between such points do not overflow.
+    require(largest < largest_coordinate, "a coordinate of size ", largest, " is too large to measure distances");
     return largest > 0 ? std::ilogb(largest) : 0;
   }
 
@@ -105,8 +107,7 @@ class PointTree {
 template <class Scalar>
 Eigen::SparseMatrix<Scalar> proximity_graph(const Signals<double>& points, Index count, double radius,
                                             const PointCloudOptions& options) {
-  const double sigma = options.sigma.value_or(1);
-  require(!is_nan(sigma) && sigma > 0, "sigma must be positive, but is ", sigma);
+  require_valid_sigma(options.sigma);
   const PointTree tree = options.geographic ? PointTree(on_unit_sphere(points)) : PointTree(points);
   const double reach = options.geographic ? chord_of_arc(radius) : radius;
   std::vector<Link> links;
@@ -123,6 +124,7 @@ Eigen::SparseMatrix<Scalar> proximity_graph(const Signals<double>& points, Index
 }  // namespace detail
 
 /// Joins each row of `points` to its `k` nearest others. An edge that only one of its ends chose has half the weight.
+/// Throws `Error` unless 1 ≤ `k` < the number of points, the points are finite, and σ is positive.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> knn_graph(const Signals<double>& points, Index k, const PointCloudOptions& options = {}) {
   detail::require(k >= 1 && k < points.rows(), "the number of neighbours must be at least 1 and less than the ",
@@ -132,7 +134,8 @@ Eigen::SparseMatrix<Scalar> knn_graph(const Signals<double>& points, Index k, co
   return detail::proximity_graph<Scalar>(points, k, std::numeric_limits<double>::infinity(), options);
 }
 
-/// Joins the rows of `points` that are at most `radius` apart.
+/// Joins the rows of `points` that are at most `radius` apart, with the weights of `PointCloudOptions`.
+/// Throws `Error` unless the points are finite, and the radius and σ are positive.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> radius_graph(const Signals<double>& points, double radius,
                                          const PointCloudOptions& options = {}) {

@@ -22,6 +22,7 @@ struct EmbeddedGraph {
 namespace detail {
 
 /// Finds neighbours among points spread evenly over the unit square, in constant time each and without nanoflann.
+/// A cell holds about four points.
 class SquareCells {
  public:
   explicit SquareCells(const Matrix<double>& points)
@@ -86,7 +87,7 @@ inline std::vector<Link> sensor_links(const Matrix<double>& points) {
       sets.join(point, nearest[rank].to);
     }
   };
-  constexpr Index neighbours = 6;
+  constexpr Index neighbours = 6;  // Enough to connect nearly all points at once.
   for (int point = 0; point < size; ++point) link_ranks(point, 0, neighbours);
   std::vector<Index> taken(size, neighbours);
   for (Components parts = sets.components(); parts.sizes.size() > 1; parts = sets.components()) {
@@ -102,8 +103,8 @@ inline std::vector<Link> sensor_links(const Matrix<double>& points) {
 
 }  // namespace detail
 
-/// Connected, with the Gaussian weights of `knn_graph` for six neighbours. Throws `Error` if the number of
-/// vertices is out of range.
+/// Random points in the unit square, joined as by `knn_graph` to six neighbours, and to more where that is needed to
+/// connect the graph. Throws `Error` if `vertices` is out of range.
 template <class Scalar = double>
 EmbeddedGraph<Scalar> sensor_graph(Index vertices, std::uint64_t seed = 0) {
   detail::require_in_range("the number of vertices", vertices, 1, detail::Edges::most / 8);

@@ -30,7 +30,9 @@ inline Matrix<double> on_unit_sphere(const Signals<double>& degrees) {
 
 /// On the unit sphere, for an arc in kilometres. From half the way around, it is more than any chord.
 inline double chord_of_arc(double arc) {
-  return is_finite(arc) && arc < std::numbers::pi * earth_radius ? 2 * std::sin(arc / (2 * earth_radius)) : 3;
+  constexpr double beyond_diameter = 3;
+  const bool is_shorter = is_finite(arc) && arc < std::numbers::pi * earth_radius;
+  return is_shorter ? 2 * std::sin(arc / (2 * earth_radius)) : beyond_diameter;
 }
 
 inline double arc_of_chord(double chord) {

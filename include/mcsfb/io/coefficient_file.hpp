@@ -19,14 +19,15 @@ class CoefficientFile {
 
   /// What fixes the atoms.
   [[nodiscard]] const Design& design() const { return *file_.design; }
-  /// False for a design file.
+  /// Whether there are coefficients, as there are not in a design file.
   [[nodiscard]] bool has_coefficients() const { return file_.values.columns > 0; }
   /// Whether complex numbers were written.
   [[nodiscard]] bool is_complex() const { return file_.is_complex; }
   /// Whether they were written in `float`.
   [[nodiscard]] bool is_single_precision() const { return file_.is_single_precision; }
 
-  /// In any scalar type that keeps their imaginary parts and their range. Throws `Error` otherwise.
+  /// The coefficients, in any scalar type that keeps their imaginary parts and their range.
+  /// Throws `Error` otherwise, and for a design file.
   template <class Scalar = double>
   [[nodiscard]] Coefficients<Scalar> coefficients() const {
     detail::require(has_coefficients(), file_.name, ": this is a design file, which holds no coefficients");
@@ -43,7 +44,7 @@ Coefficients<Scalar> read_coefficients(const std::filesystem::path& path) {
   return CoefficientFile(path).coefficients<Scalar>();
 }
 
-/// From a design file or a coefficient file.
+/// The design in a design file or a coefficient file. Throws as `CoefficientFile` does.
 inline Design read_design(const std::filesystem::path& path) {
   return CoefficientFile(path).design();
 }

@@ -27,12 +27,13 @@ class GraphFile {
   [[nodiscard]] const std::vector<std::string>& notes() const { return graph_.notes; }
   /// "Matrix Market", "edge list", "matrix", "NumPy", "METIS", "PLY", "OBJ" or "OFF".
   [[nodiscard]] const std::string& format() const { return graph_.format; }
-  /// Those of an edge list that gave the two ends and any weight: names, or positions counted from 1.
+  /// The columns of an edge list that gave the two ends and any weight: names, or positions counted from 1.
   [[nodiscard]] const std::vector<std::string>& columns() const { return graph_.columns; }
   /// The positions and faces, or null if the file is not a mesh.
   [[nodiscard]] const std::shared_ptr<const Mesh>& mesh() const { return graph_.mesh; }
 
-  /// Exactly Hermitian, with both triangles and no stored zeros. Throws `Error` if `Scalar` cannot hold an entry.
+  /// The matrix: exactly Hermitian, with both triangles and no stored zeros.
+  /// Throws `Error` if `Scalar` cannot hold an entry.
   template <class Scalar = double>
   [[nodiscard]] Eigen::SparseMatrix<Scalar> matrix() const {
     return detail::whole_matrix<Scalar>(graph_);
@@ -42,7 +43,7 @@ class GraphFile {
   detail::ParsedGraph graph_;
 };
 
-/// The matrix of a `GraphFile`, without its notes.
+/// The matrix of a `GraphFile`, without its notes. Throws as `GraphFile` does.
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> read_graph(const std::filesystem::path& path, const GraphFileOptions& options = {}) {
   return GraphFile(path, options).matrix<Scalar>();

@@ -1,4 +1,4 @@
-// What a caller may tell the readers. The defaults settle all that a file does not leave ambiguous.
+// The options of the readers. The defaults settle all that a file does not leave ambiguous.
 #pragma once
 
 #include <optional>
@@ -23,7 +23,7 @@ inline constexpr Index stored_signals = 10'000'000;
 
 /// How a text file is written. What is not set is judged from the file.
 struct TextOptions {
-  /// The code page, as iconv names it, of text that has no byte-order mark. Empty: UTF-8, or else Windows-1252.
+  /// The encoding, as iconv names it, of text that has no byte-order mark. Empty: UTF-8, or else Windows-1252.
   std::string encoding{};
   std::optional<char> separator{};      ///< Between cells. A space stands for any run of blanks.
   std::optional<bool> decimal_comma{};  ///< Whether a comma marks decimals. The other mark may then group thousands.

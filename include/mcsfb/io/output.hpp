@@ -33,9 +33,9 @@ inline bool put_bytes(std::FILE* file, std::string_view bytes) {
 
 /// A file beside the target that takes its place once it is complete. On Linux it has no name until then, so that not
 /// even a killed process leaves it behind.
-class Draft {
+class TemporaryFile {
  public:
-  explicit Draft(std::filesystem::path target) : target_(std::move(target)) {
+  explicit TemporaryFile(std::filesystem::path target) : target_(std::move(target)) {
 #ifdef O_TMPFILE
     if (access("/proc/self/fd", F_OK) == 0) {
       const int descriptor = open(target_.parent_path().c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
@@ -48,11 +48,11 @@ class Draft {
       return file_ != nullptr;
     });
   }
-  Draft(const Draft&) = delete;
-  Draft(Draft&&) = delete;
-  Draft& operator=(const Draft&) = delete;
-  Draft& operator=(Draft&&) = delete;
-  ~Draft() {
+  TemporaryFile(const TemporaryFile&) = delete;
+  TemporaryFile(TemporaryFile&&) = delete;
+  TemporaryFile& operator=(const TemporaryFile&) = delete;
+  TemporaryFile& operator=(TemporaryFile&&) = delete;
+  ~TemporaryFile() {
     if (!name_.empty()) static_cast<void>(std::remove(name_.c_str()));
   }
 
@@ -221,7 +221,7 @@ inline void check_output(const std::filesystem::path& output, const std::vector<
 /// If the write fails, which throws `Error`, or the process is stopped, an earlier file stays as it was. `-` is
 /// standard output. Descriptors, pipes and devices are written to directly.
 inline void write_file(const std::filesystem::path& path, std::string_view bytes) {
-  if (!detail::is_stream(path)) return detail::Draft(detail::writable_target(path)).commit(bytes);
+  if (!detail::is_stream(path)) return detail::TemporaryFile(detail::writable_target(path)).commit(bytes);
   detail::require_open_for_writing(path);
   const std::optional<int> descriptor = detail::descriptor_of(path);
   const detail::FileHandle opened = descriptor == 1 ? nullptr : detail::open_stream(path, descriptor);

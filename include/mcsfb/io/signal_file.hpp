@@ -35,7 +35,7 @@ class SignalFile {
 
   /// The number of signals.
   [[nodiscard]] Index count() const { return parsed_.array.columns; }
-  /// One for each signal, or none if the file does not name them.
+  /// The name of each signal, or none if the file does not name them.
   [[nodiscard]] const std::vector<std::string>& column_names() const { return parsed_.column_names; }
   /// Where each signal came from: the name of its column, or else its position counted from 1.
   [[nodiscard]] const std::vector<std::string>& columns() const { return parsed_.columns; }
@@ -70,7 +70,7 @@ class CoordinateFile {
 
   /// A row for each vertex and a column for each axis.
   [[nodiscard]] const Matrix<double>& coordinates() const { return coordinates_; }
-  /// Those that were given in the options, or else the file's own.
+  /// The vertices that were given in the options, or else the file's own.
   [[nodiscard]] const VertexLabels& vertices() const { return vertices_; }
   /// What the reader assumed or left out, for a program to show as warnings.
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
@@ -87,20 +87,20 @@ class CoordinateFile {
   std::vector<std::string> columns_;
 };
 
-/// The signals of a `SignalFile`, without its notes.
+/// The signals of a `SignalFile`, without its notes. Throws as `SignalFile` does.
 template <class Scalar = double>
 Matrix<Scalar> read_signals(const std::filesystem::path& path, const SignalFileOptions& options = {}) {
   return SignalFile(path, options).signals<Scalar>();
 }
 
-/// One signal. Throws `Error` for a file with several, unless `options.column` picks one.
+/// The signal in a file. Throws as `SignalFile` does, and also if it has several and `options.column` picks none.
 template <class Scalar = double>
 Vector<Scalar> read_signal(const std::filesystem::path& path, const SignalFileOptions& options = {}) {
   detail::Source source = detail::load(path);
   return detail::parse_signals(source, options, detail::Wanted::one_signal).array.matrix<Scalar>(source.name);
 }
 
-/// The coordinates of a `CoordinateFile`, without its notes.
+/// The coordinates of a `CoordinateFile`, without its notes. Throws as `CoordinateFile` does.
 inline Matrix<double> read_coordinates(const std::filesystem::path& path, const SignalFileOptions& options = {}) {
   return CoordinateFile(path, options).coordinates();
 }

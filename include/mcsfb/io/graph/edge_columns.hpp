@@ -21,8 +21,9 @@ inline std::optional<EdgeEnds> find_named_ends(const Cells& header) {
   static constexpr std::array pairs{
       Pair{"source", "target"},      Pair{"from", "to"},           Pair{"src", "dst"}, Pair{"src", "dest"},
       Pair{"source", "destination"}, Pair{"origin", "destination"}};
+  constexpr std::size_t most_columns = 64;  // The search is quadratic.
   std::vector<std::string> words;
-  for (std::size_t i = 0; i < std::min<std::size_t>(header.size(), 64); ++i) words.push_back(keyword(header[i]));
+  for (std::size_t i = 0; i < std::min(header.size(), most_columns); ++i) words.push_back(keyword(header[i]));
   for (std::size_t column = 0; column < words.size(); ++column) {
     for (const auto& [from, to] : pairs) {
       if (!words[column].starts_with(from)) continue;
@@ -47,6 +48,10 @@ inline HeaderTest edge_header_test(const std::vector<std::string>& end_columns) 
     };
     return is_edge_header(cells) || (!end_columns.empty() && is_present(end_columns[0]) && is_present(end_columns[1]));
   };
+}
+
+inline bool has_weight_heading(const Table& table, std::size_t column) {
+  return table.is_headed(column, {"weight", "weights"});
 }
 
 inline bool numbers_edges(const Table& table, std::size_t column) {
@@ -107,8 +112,7 @@ inline EdgeColumns find_edge_columns(Source& source, const Table& table, const G
   if (!weight_name.empty() && weight_name != "none") columns.weight = table.pick_column(weight_name);
   std::vector<std::size_t> others;
   for (std::size_t column = 0; column < table.width(); ++column) {
-    if (weight_name.empty() && !options.distances && !columns.weight &&
-        table.is_headed(column, {"weight", "weights"})) {
+    if (weight_name.empty() && !options.distances && !columns.weight && has_weight_heading(table, column)) {
       columns.weight = column;
     }
     const bool is_row_index = column == 0 && table.has_row_index();

@@ -8,7 +8,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "mcsfb/io/graph/edge_doubts.hpp"
+#include "mcsfb/io/graph/edge_warnings.hpp"
 #include "mcsfb/io/text/similar_names.hpp"
 
 namespace mcsfb::detail {
@@ -56,15 +56,15 @@ class EdgeListReader {
       }
     }
     numbers.finish();
-    raise_doubts();
+    warn_of_misreadings();
     if (named_) {
-      refuse_doubtful_rows();
+      refuse_ambiguous_rows();
       if (options_->bipartite) separate_named_sides();
       sort_names();
-      note_similar_names(*source_, entries_.vertices.names);
+      warn_of_similar_names(*source_, entries_.vertices.names);
     } else {
       refuse_size_line();
-      settle_numbering();
+      resolve_numbering();
     }
     return std::move(entries_);
   }
@@ -81,7 +81,7 @@ class EdgeListReader {
   Index read_vertex(std::string_view cell) {
     if (cell.empty()) fail("a vertex is missing");
     if (named_) {
-      const auto [place, is_new] = numbers_of_names_.try_emplace(plain_spelling(cell), entries_.vertices.names.size());
+      const auto [place, is_new] = numbers_of_names_.try_emplace(normalized_text(cell), entries_.vertices.names.size());
       if (is_new) add_name(place->first);
       return place->second;
     }
@@ -108,10 +108,15 @@ class EdgeListReader {
     entries_.vertices.names.push_back(name);
   }
 
+  [[nodiscard]] bool may_have_unnoticed_header() const {
+    return !options_->text.header && table_.headers().empty() && !columns_.weight;
+  }
+
   /// The first row of some formats gives the numbers of vertices and edges.
   void refuse_size_line() const {
+    constexpr std::size_t fewest_rows = 5;  // Fewer can agree by chance.
     const auto& places = entries_.places;
-    if (options_->text.header || !table_.headers().empty() || columns_.weight || places.size() < 5) return;
+    if (!may_have_unnoticed_header() || places.size() < fewest_rows) return;
     if (places[0].column != std::ssize(places) - 1) return;
     int largest = 0;
     for (std::size_t i = 1; i < places.size(); ++i) largest = std::max({largest, places[i].row, places[i].column});
@@ -119,7 +124,7 @@ class EdgeListReader {
     source_->fail_at(places[0].line, "this row may be an edge, or the numbers of vertices and edges", use_header);
   }
 
-  void settle_numbering() {
+  void resolve_numbering() {
     const bool automatic = options_->numbering == Numbering::automatic;
     const Index stated = options_->vertex_count;
     if (automatic && smallest_ > 0 && largest_ < stated) {
@@ -134,18 +139,18 @@ class EdgeListReader {
     }
     entries_.vertices = {.count = std::max(stated, largest_ - first + 1), .first = first};
     for (Entries::Place& place : entries_.places) place = {place.row - first, place.column - first, place.line};
-    if (!automatic || (stated == 0 && doubt_sparse_numbers(*source_, entries_))) return;
+    if (!automatic || (stated == 0 && warn_of_sparse_numbers(*source_, entries_))) return;
     if (smallest_ > 1) source_->note("there is no vertex 0 or 1; the numbers were counted from 1");
   }
 
   /// Where all cells are words, a header looks like an edge, and an edge may look like a comment.
-  void refuse_doubtful_rows() const {
+  void refuse_ambiguous_rows() const {
     if (comment_like_line_ > 0 && table_.passed_comment()) {
       source_->fail_at(comment_like_line_, "a name starts as the file's comments do, so that these may be edges; ",
                        "put such names in quotes and remove the comments");
     }
     const auto& places = entries_.places;
-    if (options_->text.header || !table_.headers().empty() || columns_.weight || places.size() < 3) return;
+    if (!may_have_unnoticed_header() || places.size() < 3) return;
     const bool recurs = std::any_of(places.begin() + 1, places.end(),
                                     [](const Entries::Place& place) { return std::min(place.row, place.column) < 2; });
     if (recurs || is_number(entries_.vertices.names[0])) return;
@@ -173,12 +178,12 @@ class EdgeListReader {
     }
   }
 
-  void raise_doubts() {
-    if (!options_->bipartite) doubt_two_sides(*source_);
-    doubt_edge_numbers(*source_, table_, columns_, entries_);
+  void warn_of_misreadings() {
+    if (!options_->bipartite) warn_of_bipartite_mark(*source_);
+    warn_of_edge_numbers(*source_, table_, columns_, entries_);
     if (!columns_.weight || options_->distances || options_->is_operator) return;
-    doubt_lengths(*source_, table_, *columns_.weight);
-    if (options_->weight_column.empty()) doubt_time_stamps(*source_, table_, *columns_.weight, entries_.values);
+    warn_of_lengths(*source_, table_, *columns_.weight);
+    if (options_->weight_column.empty()) warn_of_time_stamps(*source_, table_, *columns_.weight, entries_.values);
   }
 
   /// So that the matrix does not depend on the order of the rows.
@@ -196,7 +201,7 @@ class EdgeListReader {
   Table table_;
   EdgeColumns columns_;
   bool named_;
-  Entries entries_{.mirrors = Mirrors::all_or_none};
+  Entries entries_{.symmetry = Symmetry::either};
   std::unordered_map<std::string, Index> numbers_of_names_;
   Index comment_like_line_ = 0;
   Index smallest_ = limits::vertices;

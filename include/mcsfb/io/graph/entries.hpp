@@ -13,11 +13,11 @@
 
 namespace mcsfb::detail {
 
-/// Whether entry (j, i) is listed beside entry (i, j).
-enum class Mirrors {
-  listed,      ///< A general matrix.
-  implied,     ///< A symmetric or Hermitian matrix.
-  all_or_none  ///< An edge list.
+/// Whether entry (j, i) is listed beside entry (i, j), in the words of Matrix Market.
+enum class Symmetry {
+  general,    ///< It is listed.
+  symmetric,  ///< It is implied.
+  either      ///< One or the other throughout the file, as in an edge list.
 };
 
 struct Entries {
@@ -28,7 +28,7 @@ struct Entries {
   };
 
   VertexLabels vertices{};
-  Mirrors mirrors = Mirrors::listed;
+  Symmetry symmetry = Symmetry::general;
   bool has_values = true;              ///< Or else the file lists only the edges, and the values are 1.
   std::vector<std::string> columns{};  ///< Of an edge list: those that were used.
   std::vector<Place> places{};

@@ -53,7 +53,7 @@ inline const FileFormat* identify(Source& source, const TextOptions& options) {
     refuse_foreign_format(source);
   }
   for (const std::string_view extension : {".ply", ".off", ".obj"}) {
-    if (source.has_extension(extension)) source.doubt("the file does not start as a ", extension, " file should");
+    if (source.has_extension(extension)) source.warn("the file does not start as a ", extension, " file should");
   }
   return nullptr;
 }

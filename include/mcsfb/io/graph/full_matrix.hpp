@@ -127,7 +127,7 @@ inline Entries read_matrix_table(Source& source, const TextOptions& options) {
   const MatrixLayout& layout = *found;
   Table table(source, options, is_matrix_header);
   const std::size_t first = layout.labels_in_first_column ? 1 : 0;
-  const auto label = [](std::string_view cell) { return plain_identifier(plain_spelling(without_text_mark(cell))); };
+  const auto label = [](std::string_view cell) { return plain_identifier(normalized_text(without_text_mark(cell))); };
   Labels rows;
   Labels columns;
   if (layout.labels_in_first_row) table.next();

@@ -58,7 +58,7 @@ inline void refuse_negative_weights(const Source& source, const Entries& entries
 }
 
 /// Replaces each length d by exp(-d²/σ²). The distance from a vertex to itself is no edge.
-inline void weigh_distances(const Source& source, Entries& entries, std::optional<double> sigma) {
+inline void weigh_distances(Source& source, Entries& entries, std::optional<double> sigma) {
   if (!entries.has_values) source.fail("the edges have no lengths, but distances (--distances) is set");
   if (entries.values.is_complex()) source.fail("a length cannot be a complex number");
   const auto is_loop = [&](std::size_t i) { return entries.places[i].row == entries.places[i].column; };
@@ -72,10 +72,11 @@ inline void weigh_distances(const Source& source, Entries& entries, std::optiona
   for (std::size_t i = 0; i < entries.values.size(); ++i) {
     entries.values.set(i, is_loop(i) ? 0 : gaussian_weight<double>(entries.values[i].real(), sigma.value_or(mean)));
   }
+  source.error_suffix += ". Note: the values shown are the weights that the lengths were turned into";
 }
 
 /// Options for another kind of file would be ignored silently.
-inline void require_options_fit(const Source& source, std::string_view format, bool is_mesh, Index vertices,
+inline void require_options_fit(Source& source, std::string_view format, bool is_mesh, Index vertices,
                                 const GraphFileOptions& options) {
   const auto refuse_if = [&](bool misplaced, std::string_view option) {
     if (misplaced) source.fail(option, " does not apply to this file, whose format is ", format);
@@ -85,6 +86,10 @@ inline void require_options_fit(const Source& source, std::string_view format, b
   refuse_if(format != "edge list" && options.bipartite, "bipartite (--bipartite)");
   refuse_if(is_mesh && options.is_operator, "is_operator (--operator)");
   refuse_if(is_mesh && options.distances, "distances (--distances)");
+  // Only a note, since release 0.1 let it pass.
+  if (format != "edge list" && !options.weight_column.empty()) {
+    source.note("weight_column (--weight-column) was ignored, since the format is ", format, " and not an edge list");
+  }
   if (options.vertex_count != 0 && options.vertex_count != vertices) {
     source.fail("the file has ", vertices, " vertices, but vertex_count is ", options.vertex_count);
   }
@@ -161,7 +166,7 @@ inline ParsedGraph read_plain_table(Source& source, const GraphFileOptions& opti
   std::optional<Error> refusal;
   const auto attempt = [&](GraphFormat format, bool is_likely) -> std::optional<ParsedGraph> {
     source.notes = notes;
-    source.doubts.clear();
+    source.error_suffix.clear();
     GraphFileOptions strict = options;  // With `symmetrize`, any square table would pass for a matrix.
     strict.symmetrize = options.symmetrize && is_likely;
     try {
@@ -191,8 +196,7 @@ inline ParsedGraph parse_graph(Source source, const GraphFileOptions& options) {
   require(options.end_columns.empty() || options.end_columns.size() == 2,
           "end_columns (--end-columns) must name 2 columns, but names ", options.end_columns.size());
   require(options.distances || !options.sigma, "sigma (--sigma) needs distances (--distances)");
-  const double sigma = options.sigma.value_or(1);
-  require(!is_nan(sigma) && sigma > 0, "sigma must be positive, but is ", sigma);
+  require_valid_sigma(options.sigma);
   require(!options.distances || !options.is_operator, "an operator (--operator) cannot hold distances (--distances)");
 
   const FileFormat* const format = identify(source, options.text);

@@ -144,7 +144,7 @@ inline Entries read_market_entries(const Source& source, const TextOptions& opti
                    most_vertices(header.entries));
   }
   Entries entries{.vertices = {.count = header.rows, .first = 1},
-                  .mirrors = header.symmetry == "general" ? Mirrors::listed : Mirrors::implied,
+                  .symmetry = header.symmetry == "general" ? Symmetry::general : Symmetry::symmetric,
                   .has_values = header.value_cells > 0};
   if (!header.is_array) entries.reserve(header.entries);
   reader.for_each_entry([&](Index row, Index column, std::complex<double> value) {

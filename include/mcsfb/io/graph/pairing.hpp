@@ -73,7 +73,7 @@ class EntryPairing {
       }
       triangle_.starts.push_back(static_cast<int>(triangle_.rows.size()));
     }
-    if (first_one_way_ >= 0 && any_two_way_ && entries_->mirrors == Mirrors::all_or_none) {
+    if (first_one_way_ >= 0 && any_two_way_ && entries_->symmetry == Symmetry::either) {
       refuse_directed(first_one_way_, -1);
     }
     if (repeats_ > 0) source_->note(repeats_, " repeated entries were counted once");
@@ -145,7 +145,7 @@ class EntryPairing {
     const int entry = lower.value == 0.0 && upper.entry >= 0 ? upper.entry : lower.entry;
     const int mirror = entry == lower.entry ? upper.entry : lower.entry;
     if (one_is_zero && (options_->symmetrize || lower.value == upper.value)) return lower.value + upper.value;
-    if (mirror < 0 && entries_->mirrors != Mirrors::listed) {
+    if (mirror < 0 && entries_->symmetry != Symmetry::general) {
       if (first_one_way_ < 0 || entry < first_one_way_) first_one_way_ = entry;
       return lower.value + upper.value;
     }
@@ -158,11 +158,12 @@ class EntryPairing {
   bool agree(std::complex<double> a, std::complex<double> b, int entry) {
     if (a == b) return true;
     constexpr double relative = 4 * static_cast<double>(std::numeric_limits<float>::epsilon());
+    constexpr double of_largest = 64 * std::numeric_limits<double>::epsilon();  // As in `hermitian_part`.
     const double gap = std::abs(a - b);
     if (gap <= relative * std::abs(a)) return true;
     if (largest_.empty()) find_largest_entries();
     const Entries::Place& place = entries_->places[entry];
-    return gap <= 64 * std::numeric_limits<double>::epsilon() * std::min(largest_[place.row], largest_[place.column]);
+    return gap <= of_largest * std::min(largest_[place.row], largest_[place.column]);
   }
 
   void find_largest_entries() {

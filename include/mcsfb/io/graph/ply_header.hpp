@@ -38,7 +38,7 @@ struct PlyHeader {
 inline Cells ply_format(const Source& source) {
   std::string_view rest = source.bytes;
   Cells words;
-  while (!rest.empty() && words.empty()) split_words(take_line(rest).substr(0, 80), words);
+  while (!rest.empty() && words.empty()) split_words(take_line(rest).substr(0, signature_line_bytes), words);
   if (words.size() != 1 || !is_one_of(words[0], {"ply", "PLY"})) return {};
   for (words.clear(); !rest.empty() && (words.empty() || is_one_of(words[0], {"comment", "obj_info"}));) {
     split_words(take_line(rest), words);

@@ -22,8 +22,7 @@ inline bool is_latitude(std::string_view name) {
 inline bool holds_identifiers(const Grid& grid, std::size_t column) {
   std::vector<Index> numbers(grid.rows());
   for (Index row = 0; row < grid.rows(); ++row) numbers[row] = parse_count(grid.cell(row, column));
-  std::sort(numbers.begin(), numbers.end());
-  return numbers[0] >= 0 && std::adjacent_find(numbers.begin(), numbers.end()) == numbers.end();
+  return are_identifiers(numbers);
 }
 
 /// Those of `columns` that a header calls x, y and z, or else longitude and latitude, in that order. None, unless there
@@ -62,8 +61,8 @@ inline bool first_identifies_points(const Source& source, const Grid& grid, cons
   }
   if (table.is_headed(columns[0], {"x", "signal1"}) || !look_like_vertices(keys, labels)) return false;
   if (!table.headers().empty() || columns.size() > 3) return true;
-  // A few whole numbers can count up by chance.
-  if (columns.size() == 3 && grid.rows() >= 10) {
+  constexpr Index fewest_rows = 10;  // Fewer can count up by chance.
+  if (columns.size() == 3 && grid.rows() >= fewest_rows) {
     source.fail_at(grid.line(0), "the first column may number the points or be an axis; set vertex_column ",
                    "(--vertex-column or --no-vertex-column)");
   }

@@ -26,7 +26,7 @@ inline AxisRange range_of_axis(const DenseArray& points, Index axis) {
 }
 
 /// Puts the longitude first, and checks that both are degrees.
-inline void settle_geographic(const Source& source, ParsedSignals& parsed) {
+inline void order_geographic_axes(const Source& source, ParsedSignals& parsed) {
   DenseArray& points = parsed.array;
   if (points.columns != 2) {
     source.fail("there are ", points.columns, " axes, but geographic (--geographic) needs a longitude and a latitude; ",
@@ -51,7 +51,7 @@ inline void settle_geographic(const Source& source, ParsedSignals& parsed) {
 }
 
 /// Degrees pass for a plane unless they wrap around, or go where a degree of longitude is half a degree of latitude.
-inline void doubt_degrees(Source& source, const ParsedSignals& parsed) {
+inline void warn_of_degrees(Source& source, const ParsedSignals& parsed) {
   constexpr double near_date_line = 170;
   constexpr double polar = 60;
   const Index first = is_latitude(parsed.columns[0]) ? 1 : 0;
@@ -68,20 +68,19 @@ inline void doubt_degrees(Source& source, const ParsedSignals& parsed) {
 }
 
 /// For columns that have no names: identifiers before the axes, or colours, normals and intensities after them.
-inline void doubt_axes(Source& source, const ParsedSignals& parsed) {
+inline void warn_of_extra_axes(Source& source, const ParsedSignals& parsed) {
   const DenseArray& points = parsed.array;
-  const auto suggest = [&](std::string_view doubt, Index from, Index to) {
+  const auto suggest = [&](std::string_view reason, Index from, Index to) {
     std::string axes;
     for (Index axis = from; axis < to; ++axis) axes += (axis > from ? "," : "") + parsed.columns[axis];
-    source.note("all ", points.columns, " columns were taken for axes, but ", doubt, "; to choose, set axes (--axes ",
+    source.note("all ", points.columns, " columns were taken for axes, but ", reason, "; to choose, set axes (--axes ",
                 axes, ")");
   };
   const bool first_is_whole = range_of_axis(points, 0).is_whole;
   if (first_is_whole && !range_of_axis(points, 1).is_whole) {
     std::vector<double> first(points.rows);
     for (Index row = 0; row < points.rows; ++row) first[row] = points(row, 0).real();
-    std::sort(first.begin(), first.end());
-    if (std::adjacent_find(first.begin(), first.end()) == first.end()) {
+    if (all_different(first)) {
       return suggest("the first seems to hold identifiers", 1, std::min<Index>(points.columns, 4));
     }
   }
@@ -100,10 +99,11 @@ inline void doubt_axes(Source& source, const ParsedSignals& parsed) {
 }
 
 inline void check_coordinates(Source& source, ParsedSignals& parsed, const SignalFileOptions& options) {
-  if (options.geographic) return settle_geographic(source, parsed);
+  if (options.geographic) return order_geographic_axes(source, parsed);
   // Beside a graph that is given, coordinates serve only to draw it.
-  if (parsed.array.columns == 2 && options.vertices.count == 0) doubt_degrees(source, parsed);
-  if (parsed.array.columns > 2 && options.axes.empty() && parsed.column_names.empty()) doubt_axes(source, parsed);
+  if (parsed.array.columns == 2 && options.vertices.count == 0) warn_of_degrees(source, parsed);
+  if (parsed.array.columns > 2 && options.axes.empty() && parsed.column_names.empty())
+    warn_of_extra_axes(source, parsed);
 }
 
 }  // namespace mcsfb::detail

@@ -57,9 +57,8 @@ std::string ply_bytes(const Matrix<Real>& signals, const Mesh& mesh, const std::
   bytes += concatenate("element face ", mesh.faces.size(), "\nproperty list ", length_bytes == 1 ? "uchar" : "int",
                        " int vertex_indices\nend_header\n");
 
-  const auto half_value = [&](Index row) {
-    return static_cast<double>(signals(row, 0)) / 2;
-  };  // Ranges cannot overflow.
+  // Halved, so that the range cannot overflow.
+  const auto half_value = [&](Index row) { return static_cast<double>(signals(row, 0)) / 2; };
   double least = std::numeric_limits<double>::max();
   double most = -least;
   for (Index row = 0; row < signals.rows(); ++row) {

@@ -33,6 +33,10 @@ inline bool holds_vertex_numbers(const Grid& grid, std::size_t column, const Ver
   return !is_ours && !grid.table().is_headed(column, {"x"}) && look_like_vertices(grid.keys(column), labels);
 }
 
+inline bool has_vertex_heading(const Table& table, std::size_t column) {
+  return table.is_headed(column, {"vertex", "node", "vertexid", "nodeid"});
+}
+
 /// Such as `station_id` or `StationID`, but not `humid` or `HUMID`.
 inline bool has_identifier_heading(const Table& table, std::size_t column) {
   return std::ranges::any_of(table.headers(), [&](const Cells& header) {
@@ -49,7 +53,7 @@ inline std::optional<std::size_t> find_vertex_column(const Source& source, const
   const Table& table = grid.table();
   const VertexLabels& labels = options.vertices;
   for (const std::size_t column : candidates) {
-    if (table.is_headed(column, {"vertex", "node", "vertexid", "nodeid"})) return column;
+    if (has_vertex_heading(table, column)) return column;
   }
   for (const std::size_t column : candidates) {
     if (labels.names.empty() || table.kind(column) != ColumnKind::words) continue;

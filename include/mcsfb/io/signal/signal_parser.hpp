@@ -5,6 +5,7 @@
 #include <cmath>
 #include <complex>
 #include <limits>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,7 +23,7 @@ inline void require_valid(const VertexLabels& labels) {
 }
 
 /// Turns the values that stand for a missing one into NaN, and refuses what is not allowed.
-inline void settle_non_finite(const Source& source, DenseArray& array, const SignalFileOptions& options) {
+inline void mark_missing_values(const Source& source, DenseArray& array, const SignalFileOptions& options) {
   std::vector<double> sentinels = options.missing;
   for (double& sentinel : sentinels) {
     const bool fits_float = std::abs(sentinel) <= static_cast<double>(std::numeric_limits<float>::max());
@@ -41,7 +42,7 @@ inline void settle_non_finite(const Source& source, DenseArray& array, const Sig
 }
 
 /// A customary mark for no reading, with no other value even half as low.
-inline void doubt_sentinel(Source& source, const Values& values) {
+inline void warn_of_sentinel(Source& source, const Values& values) {
   for (const double sentinel : {-999.0, -9999.0, -99999.0, -32768.0}) {
     std::size_t count = 0;
     std::size_t i = 0;
@@ -125,7 +126,27 @@ inline ParsedSignals signals_of_mesh(const Source& source, const ParsedMesh& mes
   return parsed;
 }
 
+/// VTK and PCD are refused. But one that holds only a line of text for each of its points is also a table below some
+/// headings, and stored files may depend on that reading.
+inline std::optional<ParsedSignals> read_as_point_table(Source& source, const SignalFileOptions& options,
+                                                        Wanted wanted) {
+  const Index points = stated_points(source);
+  if (points <= 0) return std::nullopt;
+  try {
+    decode_text(source, options.text.encoding);
+    ParsedSignals parsed = read_signal_table(source, options, wanted);
+    if (parsed.array.rows != points) return std::nullopt;
+    source.notes.clear();
+    source.note("this VTK or PCD file was read as a plain table, without regard to its header; to pick columns, set ",
+                wanted == Wanted::coordinates ? "axes (--axes 1,2,3)" : "column (--column)");
+    return parsed;
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
 inline ParsedSignals read_any_signal_format(Source& source, const SignalFileOptions& options, Wanted wanted) {
+  if (std::optional<ParsedSignals> table = read_as_point_table(source, options, wanted)) return std::move(*table);
   const FileFormat* const format = identify(source, options.text);
   ParsedSignals parsed;
   if (format == nullptr) {
@@ -136,7 +157,7 @@ inline ParsedSignals read_any_signal_format(Source& source, const SignalFileOpti
   } else {
     parsed = signals_of_array(source, format->read_array(source, options), options, wanted);
   }
-  parsed.format = format == nullptr ? "table" : format->name;
+  if (format != nullptr) parsed.format = format->name;
   return parsed;
 }
 
@@ -144,7 +165,7 @@ inline ParsedSignals parse_signals(Source& source, const SignalFileOptions& opti
   require_valid(options.vertices);
   ParsedSignals parsed = read_any_signal_format(source, options, wanted);
   DenseArray& array = parsed.array;
-  settle_non_finite(source, array, options);
+  mark_missing_values(source, array, options);
   const Index count = options.vertices.count;
   if (std::ssize(parsed.names) != array.rows) parsed.names.clear();
   if (count > 0 && array.rows != count) {
@@ -157,7 +178,7 @@ inline ParsedSignals parse_signals(Source& source, const SignalFileOptions& opti
   if (wanted == Wanted::coordinates) {
     check_coordinates(source, parsed, options);
   } else {
-    doubt_sentinel(source, array.values);
+    warn_of_sentinel(source, array.values);
   }
   if (!parsed.by_vertex && !options.vertices.names.empty() && !options.vertices.in_file_order) {
     source.note("the values have no names, and were given to the vertices in the sorted order of theirs");

@@ -18,7 +18,7 @@ struct ParsedSignals {
   std::vector<std::string> names{};  ///< Of the rows, if the caller gave no vertices.
   std::vector<std::string> column_names{};
   std::vector<std::string> columns{};  ///< The names or else the positions of those that were read.
-  std::string format{};
+  std::string format = "table";
   bool is_transposed = false;  ///< The file had a row for each signal.
 };
 
@@ -78,7 +78,7 @@ inline std::vector<std::string> read_own_names(const Source& source, const std::
                                                Wanted wanted) {
   std::vector<std::string> names;
   names.reserve(keys.size());
-  for (const VertexKey& key : keys) names.push_back(plain_spelling(without_text_mark(key.cell)));
+  for (const VertexKey& key : keys) names.push_back(normalized_text(without_text_mark(key.cell)));
   rows_by_vertex(source, keys, {.count = std::ssize(names), .names = names});
   if (wanted != Wanted::coordinates && !std::is_sorted(names.begin(), names.end(), in_natural_order)) {
     source.fail("the rows have names that are not in order, so the graph's vertices are needed to place them",
@@ -179,8 +179,8 @@ inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& 
   const SignalColumns columns = find_signal_columns(source, grid, options, wanted);
   const VertexLabels& labels = options.vertices;
   ParsedSignals parsed;
-  const bool lies_flat = !columns.vertex && std::ssize(columns.values) == labels.count;
-  std::vector<Index> rows = rows_in_file_order(grid, lies_flat ? 0 : labels.count);
+  const bool has_row_per_signal = !columns.vertex && std::ssize(columns.values) == labels.count;
+  std::vector<Index> rows = rows_in_file_order(grid, has_row_per_signal ? 0 : labels.count);
   if (columns.vertex && can_place_rows(grid, *columns.vertex, labels, wanted)) {
     rows = rows_by_vertex(source, grid.keys(*columns.vertex), labels);
     parsed.by_vertex = true;

@@ -53,7 +53,7 @@ inline std::optional<TimeRows> match_heading(const Grid& grid, const Cells& head
   const Table& table = grid.table();
   const bool is_named = !labels.names.empty();
   for (const std::size_t column : layout.others) {
-    if (table.is_headed(column, {"vertex", "node", "vertexid", "nodeid"})) return std::nullopt;
+    if (has_vertex_heading(table, column)) return std::nullopt;
     if (is_named && look_like_vertices(grid.keys(column), labels)) return std::nullopt;
     const bool labels_rows = column == 0 && !is_number(heading[0]);
     if (layout.time == no_column && (labels_rows || is_time_heading(heading[column]))) layout.time = column;
@@ -74,7 +74,7 @@ inline std::optional<TimeRows> match_heading(const Grid& grid, const Cells& head
 }
 
 /// A first row of different whole numbers, above a second that is not whole.
-inline void doubt_first_row(Source& source, const Grid& grid, const std::vector<std::size_t>& columns) {
+inline void warn_of_identifier_row(Source& source, const Grid& grid, const std::vector<std::size_t>& columns) {
   constexpr std::size_t fewest_columns = 4;  // Fewer can be whole by chance.
   if (grid.rows() < 2 || columns.size() < fewest_columns) return;
   std::vector<Index> numbers;
@@ -83,8 +83,7 @@ inline void doubt_first_row(Source& source, const Grid& grid, const std::vector<
     numbers.push_back(parse_count(grid.cell(0, column)));
     all_whole = all_whole && parse_count(grid.cell(1, column)) >= 0;
   }
-  std::sort(numbers.begin(), numbers.end());
-  if (all_whole || numbers[0] < 0 || std::adjacent_find(numbers.begin(), numbers.end()) != numbers.end()) return;
+  if (all_whole || !are_identifiers(numbers)) return;
   source.note("line ", grid.line(0), " was taken for a signal, but may hold identifiers; set header (--header or ",
               "--no-header)");
 }
@@ -108,7 +107,7 @@ inline std::optional<TimeRows> match_width(Source& source, const Grid& grid, std
     used.erase(used.begin());
   }
   layout.columns = used;
-  if (table.headers().empty() && !options.text.header) doubt_first_row(source, grid, used);
+  if (table.headers().empty() && !options.text.header) warn_of_identifier_row(source, grid, used);
   return layout;
 }
 

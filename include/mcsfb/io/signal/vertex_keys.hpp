@@ -24,12 +24,13 @@ inline constexpr std::string_view not_vertices =
 /// The vertex of each key, or -1.
 inline std::vector<Index> match_names(const std::vector<VertexKey>& keys, const std::vector<std::string>& names) {
   std::unordered_map<std::string, Index> vertex_of;
-  for (Index vertex = 0; vertex < std::ssize(names); ++vertex) vertex_of.emplace(plain_spelling(names[vertex]), vertex);
+  for (Index vertex = 0; vertex < std::ssize(names); ++vertex)
+    vertex_of.emplace(normalized_text(names[vertex]), vertex);
   std::vector<Index> vertices;
   vertices.reserve(keys.size());
   for (const VertexKey& key : keys) {
-    auto found = vertex_of.find(plain_spelling(without_text_mark(key.cell)));
-    if (found == vertex_of.end()) found = vertex_of.find(plain_spelling(key.cell));
+    auto found = vertex_of.find(normalized_text(without_text_mark(key.cell)));
+    if (found == vertex_of.end()) found = vertex_of.find(normalized_text(key.cell));
     vertices.push_back(found == vertex_of.end() ? -1 : found->second);
   }
   return vertices;
@@ -51,6 +52,17 @@ inline std::vector<Index> match_numbers(const std::vector<VertexKey>& keys, Inde
 inline std::vector<Index> match_vertices(const std::vector<VertexKey>& keys, const VertexLabels& labels) {
   if (!labels.names.empty()) return match_names(keys, labels.names);
   return match_numbers(keys, labels.count > 0 ? labels.count : std::ssize(keys), labels.first);
+}
+
+template <class Number>
+bool all_different(std::vector<Number> numbers) {
+  std::sort(numbers.begin(), numbers.end());
+  return std::adjacent_find(numbers.begin(), numbers.end()) == numbers.end();
+}
+
+/// Whether the results of `parse_count` are whole numbers that all differ.
+inline bool are_identifiers(const std::vector<Index>& counts) {
+  return std::ranges::count(counts, -1) == 0 && all_different(counts);
 }
 
 /// Nine in ten rows name a vertex of their own, which values hardly ever do by chance.

@@ -1,4 +1,4 @@
-// Vertex names in CSV, spelled so that a spreadsheet keeps them as text.
+// Vertex names in CSV, written so that a spreadsheet keeps them as text.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +11,7 @@ namespace mcsfb::detail {
 
 /// Whether a spreadsheet might take the name for a formula, a number, a date or a truth value.
 inline bool needs_text_mark(std::string_view name) {
-  const std::string lower = lower_case(plain_spelling(name, true));
+  const std::string lower = lower_case(normalized_text(name, true));
   if (lower.find_first_of("=+-@'#%$(.,0123456789") == 0 || is_one_of(lower, {"true", "false"})) return true;
   if (lower.starts_with("\u20AC") || lower.starts_with("\u00A3") || lower.starts_with("\u00A5")) return true;
   const std::size_t letters = lower.find_first_of(" -/.0123456789");

@@ -62,7 +62,7 @@ inline Index line_after(std::string_view text) {
 }
 
 /// From UTF-16 (`width` 2) or UTF-32 (`width` 4).
-inline std::string from_wide_text(const Source& source, std::size_t width, bool big_endian) {
+inline std::string from_utf16_or_utf32(const Source& source, std::size_t width, bool big_endian) {
   const std::string& bytes = source.bytes;
   std::string text;
   const auto unit = [&](std::size_t at) {
@@ -106,7 +106,7 @@ inline std::string from_code_page(Source& source, const std::string& encoding) {
 }
 
 /// Keeps what is UTF-8. Any other byte is taken for Windows-1252, unless the caller named the code page.
-inline std::string from_narrow_text(Source& source, const std::string& encoding) {
+inline std::string from_utf8_or_cp1252(Source& source, const std::string& encoding) {
   constexpr std::u16string_view from_0x80 =
       u"\u20AC\x81\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\x8D\u017D\x8F"
       u"\x90\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153\x9D\u017E\u0178";
@@ -142,15 +142,15 @@ inline void convert_to_utf8(Source& source, const std::string& encoding) {
   std::string& bytes = source.bytes;
   const auto is_zero = [&](std::size_t at) { return at < bytes.size() && bytes[at] == '\0'; };
   if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) {
-    bytes = from_wide_text(source, 4, is_zero(0));
+    bytes = from_utf16_or_utf32(source, 4, is_zero(0));
   } else if (bytes.starts_with("\xFF\xFE") || (!is_zero(0) && is_zero(1) && !is_zero(2) && is_zero(3))) {
-    bytes = from_wide_text(source, 2, false);
+    bytes = from_utf16_or_utf32(source, 2, false);
   } else if (bytes.starts_with("\xFE\xFF") || (is_zero(0) && !is_zero(1) && is_zero(2) && !is_zero(3))) {
-    bytes = from_wide_text(source, 2, true);
+    bytes = from_utf16_or_utf32(source, 2, true);
   } else if (needs_code_page(bytes, encoding)) {
     bytes = from_code_page(source, encoding);
   } else if (!is_ascii(bytes)) {
-    bytes = from_narrow_text(source, encoding);
+    bytes = from_utf8_or_cp1252(source, encoding);
   }
 }
 

@@ -11,14 +11,12 @@ namespace mcsfb::detail {
 
 /// What a format is recognized by.
 struct FileStart {
-  static constexpr std::size_t length = 4096;
-
   explicit FileStart(const Source& source)
-      : whole(source.bytes), start(whole.substr(0, length)), is_binary(contains(start, {"\0", 1})) {
+      : whole(source.bytes), start(whole.substr(0, signature_bytes)), is_binary(contains(start, {"\0", 1})) {
     std::string_view rest = whole;
     std::string_view line;
     while (!rest.empty() && (line.empty() || is_comment(line))) line = trim(take_line(rest));
-    first_line = lower_case(line.substr(0, 80));
+    first_line = lower_case(line.substr(0, signature_line_bytes));
   }
 
   [[nodiscard]] bool has_magic(std::string_view magic) const { return is_binary && start.starts_with(magic); }
@@ -32,20 +30,35 @@ struct FileStart {
   std::string first_line;  ///< That is neither empty nor a comment, in lower case.
 };
 
-/// 80 free bytes, a count, and 50 bytes for each triangle; or the text form.
+/// The text form; or a header that ends in a count, and 50 bytes for each triangle.
 inline bool is_stl(const FileStart& file) {
   if (file.first_line.starts_with("solid") && contains(file.start, "facet normal")) return true;
-  return file.is_binary && file.whole.size() > 84 &&
-         file.whole.size() == 84 + 50 * unsigned_from(file.whole.substr(80, 4));
+  return file.is_binary && file.whole.size() > stl_header_bytes &&
+         file.whole.size() == stl_header_bytes + 50 * unsigned_from(file.whole.substr(stl_header_bytes - 4, 4));
 }
 
 /// Comments that start with `c`, and then a line such as `p sp 8 18`.
 inline bool is_dimacs(const FileStart& file) {
   std::string_view rest = file.whole;
   Cells words;
-  while (!rest.empty() && (words.empty() || words[0] == "c")) split_words(take_line(rest).substr(0, 80), words);
+  while (!rest.empty() && (words.empty() || words[0] == "c"))
+    split_words(take_line(rest).substr(0, signature_line_bytes), words);
   return words.size() == 4 && words[0] == "p" && is_one_of(words[1], {"sp", "edge", "edges", "col", "max"}) &&
          parse_count(words[2]) >= 0 && parse_count(words[3]) >= 0;
+}
+
+inline constexpr std::string_view vtk_signature = "# vtk DataFile";
+inline constexpr std::string_view pcd_signature = "# .PCD";
+
+/// The count in the line `POINTS n` of a legacy VTK or a PCD file, or else -1.
+inline Index stated_points(const Source& source) {
+  std::string_view rest = std::string_view(source.bytes).substr(0, signature_bytes);
+  if (!rest.starts_with(vtk_signature) && !rest.starts_with(pcd_signature)) return -1;
+  for (Cells words; !rest.empty();) {
+    split_words(take_line(rest), words);
+    if (words.size() > 1 && words[0] == "POINTS") return parse_count(words[1]);
+  }
+  return -1;
 }
 
 struct ForeignFormat {
@@ -61,7 +74,7 @@ inline void refuse_foreign_format(const Source& source) {
       "load it in NetworkX, and save it with scipy.io.mmwrite('graph.mtx', networkx.to_scipy_sparse_array(G))";
   static constexpr auto formats = std::to_array<ForeignFormat>({
       {"a VTK file", "in ParaView, apply Extract Surface and save as PLY, or run `meshio convert FILE mesh.ply`",
-       [](File file) { return file.start.starts_with("# vtk DataFile") || file.is_xml_with("<VTKFile"); }},
+       [](File file) { return file.start.starts_with(vtk_signature) || file.is_xml_with("<VTKFile"); }},
       {"a Gmsh file", by_meshio,
        [](File file) {
          return is_one_of(file.first_line, {"$meshformat", "$nod"});
@@ -77,7 +90,7 @@ inline void refuse_foreign_format(const Source& source) {
       {"a LAS or LAZ file", "convert it with `pdal translate FILE points.ply`",
        [](File file) { return file.has_magic("LASF"); }},
       {"a PCD file", "convert it with `pcl_pcd2ply FILE points.ply`",
-       [](File file) { return file.start.starts_with("# .PCD"); }},
+       [](File file) { return file.start.starts_with(pcd_signature); }},
       {"a GraphML file", by_networkx, [](File file) { return file.is_xml_with("<graphml"); }},
       {"a GEXF file", by_networkx, [](File file) { return file.is_xml_with("<gexf"); }},
       {"a GML file", by_networkx, [](File file) { return file.first_line.starts_with("graph ["); }},

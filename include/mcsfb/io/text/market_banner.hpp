@@ -46,7 +46,7 @@ inline MarketHeader find_banner(const Source& source) {
   for (Index line = 1; !text.empty(); ++line) {
     const std::string_view content = trim(take_line(text));
     if (!content.empty() && !is_comment(content)) break;
-    const std::string lower = lower_case(plain_spelling(content));
+    const std::string lower = lower_case(normalized_text(content));
     const std::string_view rest = std::string_view(lower).substr(std::min(lower.find_first_not_of("% "), lower.size()));
     if (rest.starts_with(tag) && (lower.starts_with("%%") || contains(rest, " matrix "))) {
       return read_banner(source, rest.substr(tag.size()), line);

@@ -41,7 +41,7 @@ inline std::optional<double> parse_real(std::string text, bool decimal_comma) {
 
 /// A real number, or a complex one such as `1+2j`, `(1+2j)` or `2i`.
 inline std::optional<std::complex<double>> parse_number(std::string_view field, bool decimal_comma) {
-  std::string text = plain_spelling(field, true);
+  std::string text = normalized_text(field, true);
   if (const auto real = parse_real(text, decimal_comma)) return *real;
   if (text.starts_with('(') && text.ends_with(')')) text = text.substr(1, text.size() - 2);
   if (!text.ends_with('j') && !text.ends_with('i')) return std::nullopt;
@@ -63,7 +63,7 @@ inline bool is_number(std::string_view field) {
 }
 
 inline bool is_missing(std::string_view field) {
-  return is_one_of(lower_case(plain_spelling(field)), {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"});
+  return is_one_of(lower_case(normalized_text(field)), {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"});
 }
 
 /// Such as `#N/A` or `#DIV/0!`, which must not pass for a comment.
@@ -82,7 +82,7 @@ inline Index parse_unusual_count(std::string_view field) {
 
 /// A whole number that is not negative, or else -1.
 inline Index parse_count(std::string_view field) {
-  constexpr std::size_t most_digits = 18;
+  constexpr std::size_t most_digits = 18;  // These cannot overflow.
   if (field.empty() || field.size() > most_digits) return parse_unusual_count(field);
   Index count = 0;
   for (const char c : field) {
@@ -143,7 +143,7 @@ class NumberReader {
   }
 
  private:
-  struct Sighting {
+  struct Occurrence {
     Index line = 0;
     std::string text{};
   };
@@ -156,7 +156,7 @@ class NumberReader {
     if (!value || is_nan(*value) || (!allow_infinite_ && is_infinite(*value))) {
       source_->fail_at(line, excerpt(field), " is not a finite number");
     }
-    Sighting& first = comma ? comma_ : point_;
+    Occurrence& first = comma ? comma_ : point_;
     if (mark != std::string_view::npos && first.line == 0) first = {line, excerpt(field)};
     comma_is_certain_ = comma_is_certain_ || (comma && !parse_number(field, false));
     return *value;
@@ -166,8 +166,8 @@ class NumberReader {
   std::optional<bool> decimal_comma_;
   bool comma_is_certain_;
   bool allow_infinite_ = false;
-  Sighting point_;
-  Sighting comma_;
+  Occurrence point_;
+  Occurrence comma_;
 };
 
 /// Appends the shortest text that reads back as the same number.

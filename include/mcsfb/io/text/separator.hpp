@@ -33,10 +33,12 @@ inline std::string mask_quoted(std::string_view line) {
 }
 
 inline std::vector<std::string> sample_lines(std::string_view text) {
+  constexpr int most_joined = 10;  // So that a stray quote does not swallow the sample.
   std::vector<std::string> lines;
   while (!text.empty() && lines.size() < sampled_rows) {
     std::string line(take_line(text));
-    for (int joined = 0; joined < 10 && std::count(line.begin(), line.end(), '"') % 2 == 1 && !is_comment(trim(line));
+    for (int joined = 0;
+         joined < most_joined && std::count(line.begin(), line.end(), '"') % 2 == 1 && !is_comment(trim(line));
          ++joined) {
       line += take_line(text);  // A cell in quotes may run over several lines.
     }

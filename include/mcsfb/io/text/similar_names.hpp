@@ -26,14 +26,14 @@ inline bool is_accented_letter(char32_t code) {
 
 /// What the composed and the decomposed form of a name (Unicode's NFC and NFD) have in common, found without Unicode's
 /// tables: kana and Hangul are composed by arithmetic, and every accented letter becomes one and the same character.
-inline std::u32string composed_outline(std::string_view name, bool& is_decomposed) {
+inline std::u32string normalization_key(std::string_view name, bool& is_decomposed) {
   constexpr char32_t accented = 0xFFFD;
-  std::u32string outline;
+  std::u32string key;
   while (!name.empty()) {
     const std::size_t size = name.size();
     const char32_t code = take_utf8(name);
     if (name.size() == size) name.remove_prefix(1);
-    const char32_t last = outline.empty() ? 0 : outline.back();
+    const char32_t last = key.empty() ? 0 : key.back();
     char32_t joined = 0;
     if (code >= 0x300 && code < 0x370) joined = accented;
     if (code == 0x3099 || code == 0x309A) joined = last + (code - 0x3098);
@@ -41,20 +41,20 @@ inline std::u32string composed_outline(std::string_view name, bool& is_decompose
       joined = 0xAC00 + ((last - 0x1100) * 21 + (code - 0x1161)) * 28;
     }
     if (code >= 0x11A8 && code <= 0x11C2) joined = last + (code - 0x11A7);
-    if (joined != 0 && !outline.empty()) {
-      outline.back() = joined;
+    if (joined != 0 && !key.empty()) {
+      key.back() = joined;
       is_decomposed = true;
     } else {
-      outline += is_accented_letter(code) ? accented : code;
+      key += is_accented_letter(code) ? accented : code;
     }
   }
-  return outline;
+  return key;
 }
 
 /// Notes the first pair that differs only in letter case and punctuation, or in how its accents are encoded.
-inline void note_similar_names(Source& source, const std::vector<std::string>& names) {
+inline void warn_of_similar_names(Source& source, const std::vector<std::string>& names) {
   std::unordered_map<std::string, std::string_view> by_keyword;
-  std::unordered_map<std::u32string, std::array<std::string_view, 2>> by_outline;  // Composed, and decomposed.
+  std::unordered_map<std::u32string, std::array<std::string_view, 2>> by_key;  // Composed, and decomposed.
   for (const std::string& name : names) {
     std::string word = keyword(name);
     if (word.ends_with('.')) word.pop_back();
@@ -62,7 +62,7 @@ inline void note_similar_names(Source& source, const std::vector<std::string>& n
     if (!is_new) return source.note(excerpt(other->second), " and ", excerpt(name), " were read as two vertices");
     if (is_ascii(name)) continue;
     bool is_decomposed = false;
-    auto& forms = by_outline[composed_outline(name, is_decomposed)];
+    auto& forms = by_key[normalization_key(name, is_decomposed)];
     forms[is_decomposed ? 1 : 0] = name;
     if (forms[0].empty() || forms[1].empty()) continue;
     return source.note(excerpt(forms[0]), " and ", excerpt(forms[1]),

@@ -19,12 +19,20 @@
 
 namespace mcsfb::detail {
 
+/// Formats are recognized by this many bytes at the start of a file, or of a line.
+inline constexpr std::size_t signature_bytes = 4096;
+inline constexpr std::size_t signature_line_bytes = 80;
+/// Binary STL starts with 80 free bytes, which may be zero, and the number of its triangles.
+inline constexpr std::size_t stl_header_bytes = 84;
+/// A message lists no more names than this.
+inline constexpr std::size_t most_listed_names = 20;
+
 struct Source {
   std::string name{};
   std::string bytes{};
   std::vector<std::string> notes{};  ///< What the reader assumed or left out.
   bool encoding_is_guessed = false;
-  std::string doubts{};  ///< Notes that may be the cause of a later error, which repeats them.
+  std::string error_suffix{};  ///< The notes that may explain a later error.
 
   /// `extension` is in lower case, with its dot.
   [[nodiscard]] bool has_extension(std::string_view extension) const {
@@ -38,13 +46,13 @@ struct Source {
 
   template <class... Parts>
   [[noreturn]] void fail(const Parts&... parts) const {
-    detail::fail(name, ": ", parts..., doubts);
+    detail::fail(name, ": ", parts..., error_suffix);
   }
 
   /// Line 0 stands for a binary file, which has none.
   template <class... Parts>
   [[noreturn]] void fail_at(Index line, const Parts&... parts) const {
-    detail::fail(name, line > 0 ? ", line " + std::to_string(line) : "", ": ", parts..., doubts);
+    detail::fail(name, line > 0 ? ", line " + std::to_string(line) : "", ": ", parts..., error_suffix);
   }
 
   template <class... Parts>
@@ -52,16 +60,18 @@ struct Source {
     notes.push_back(concatenate(name, ": ", parts...));
   }
 
+  /// A note that any later error repeats.
   template <class... Parts>
-  void doubt(const Parts&... parts) {
+  void warn(const Parts&... parts) {
     note(parts...);
-    doubts += concatenate(". Note: ", parts...);
+    error_suffix += concatenate(". Note: ", parts...);
   }
 };
 
 /// A piece of a file as a message shows it: in quotes, short, and without control characters.
 inline std::string excerpt(std::string_view text) {
-  std::size_t length = std::min<std::size_t>(text.size(), 60);
+  constexpr std::size_t longest = 60;  // Leaves the message room on one line.
+  std::size_t length = std::min(text.size(), longest);
   while (length > 0 && length < text.size() && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80U) --length;
   std::string shown = "'";
   for (const char c : text.substr(0, length)) shown += static_cast<unsigned char>(c) < ' ' ? '?' : c;
@@ -70,10 +80,10 @@ inline std::string excerpt(std::string_view text) {
 
 /// The first few names, as a message shows them.
 inline std::string listed(const std::vector<std::string>& names) {
-  constexpr std::size_t most_shown = 20;
   std::string text;
-  for (std::size_t i = 0; i < std::min(names.size(), most_shown); ++i) text += (i > 0 ? ", " : "") + excerpt(names[i]);
-  return names.size() > most_shown ? text + ", ..." : text;
+  for (std::size_t i = 0; i < std::min(names.size(), most_listed_names); ++i)
+    text += (i > 0 ? ", " : "") + excerpt(names[i]);
+  return names.size() > most_listed_names ? text + ", ..." : text;
 }
 
 struct FileCloser {
@@ -89,24 +99,25 @@ inline constexpr std::string_view npy_magic = "\x93NUMPY";
 
 inline void refuse_compressed(const Source& source) {
   using namespace std::string_view_literals;
-  struct Packing {
+  struct Compression {
     std::string_view magic, format, command;
   };
-  constexpr std::array packings{Packing{"\x1F\x8B", "gzip", "gzip -dc"}, Packing{"\xFD\x37zXZ\0"sv, "xz", "xz -dc"},
-                                Packing{"\x28\xB5\x2F\xFD", "zstd", "zstd -dc"},
-                                Packing{"PK\x03\x04", "zip", "unzip -p"}, Packing{"BZh", "bzip2", "bzip2 -dc"}};
-  const std::string_view start = std::string_view(source.bytes).substr(0, 4096);
+  constexpr std::array compressions{
+      Compression{"\x1F\x8B", "gzip", "gzip -dc"}, Compression{"\xFD\x37zXZ\0"sv, "xz", "xz -dc"},
+      Compression{"\x28\xB5\x2F\xFD", "zstd", "zstd -dc"}, Compression{"PK\x03\x04", "zip", "unzip -p"},
+      Compression{"BZh", "bzip2", "bzip2 -dc"}};
+  const std::string_view start = std::string_view(source.bytes).substr(0, signature_bytes);
   const auto holds = [&](std::string_view text) { return start.find(text) != std::string_view::npos; };
-  for (const Packing& packing : packings) {
-    if (!start.starts_with(packing.magic) || (packing.format == "bzip2" && !holds("1AY&SY"))) continue;
-    if (packing.format == "zip" && (holds("[Content_Types]") || holds("xl/") || holds("opendocument"))) {
+  for (const Compression& compression : compressions) {
+    if (!start.starts_with(compression.magic) || (compression.format == "bzip2" && !holds("1AY&SY"))) continue;
+    if (compression.format == "zip" && (holds("[Content_Types]") || holds("xl/") || holds("opendocument"))) {
       source.fail("this is a spreadsheet workbook; save the sheet as CSV");
     }
-    if (packing.format == "zip" && holds(".npy")) {
+    if (compression.format == "zip" && holds(".npy")) {
       source.fail("this is a compressed NumPy archive (.npz), which cannot be read; load it, and save a graph with ",
                   "scipy.io.mmwrite, a signal with numpy.save");
     }
-    source.fail("the file is compressed with ", packing.format, "; pipe it in with `", packing.command,
+    source.fail("the file is compressed with ", compression.format, "; pipe it in with `", compression.command,
                 " FILE | ...` and give - as its name");
   }
 }
@@ -125,8 +136,9 @@ inline Source load(const std::filesystem::path& path) {
   std::vector<char> block(std::size_t{1} << 16U);
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), file)) {
     source.bytes.append(block.data(), count);
-    // A device of zeros would never end. Binary STL, which is refused by name later, may start with 80 of them.
-    if (source.bytes.starts_with(std::string(84, '\0'))) source.fail("the file starts with zero bytes, not with data");
+    // A device of zeros would never end. Binary STL is refused by name later.
+    if (source.bytes.starts_with(std::string(stl_header_bytes, '\0')))
+      source.fail("the file starts with zero bytes, not with data");
   }
   if (std::ferror(file) != 0) source.fail("cannot read the file: ", last_system_error());
   if (source.bytes.empty()) source.fail("the file is empty");

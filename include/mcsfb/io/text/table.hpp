@@ -94,7 +94,7 @@ class Table {
       return position - 1;
     }
     std::string names = column_name(0);
-    for (std::size_t column = 1; column < std::min<std::size_t>(width(), 20); ++column) {
+    for (std::size_t column = 1; column < std::min(width(), most_listed_names); ++column) {
       names += ", " + column_name(column);
     }
     source_->fail("there is no column ", excerpt(name), "; the columns are ", names);

@@ -73,13 +73,14 @@ class TableShape {
 
   /// Up to the last header, or title in a cell of its own, that stands above the first row of data.
   [[nodiscard]] std::size_t count_headings(const std::vector<Cells>& sample, const HeaderTest& is_known) const {
-    constexpr std::size_t most_headings = 20;
+    constexpr std::size_t most_headings = 20;  // More rows of words than this are broken data.
     std::size_t count = 0;
     bool has_header = false;
     for (std::size_t row = 0; row < std::min(sample.size(), most_headings); ++row) {
       const Cells& cells = sample[row];
       const bool is_title = row == count && filled_width(cells) == 1 && filled_columns_ > 1 && has_word(cells[0]);
-      if (is_known(cells) || (has_header ? is_second_header(cells, sample[count - 1]) : is_title || is_wordy(cells))) {
+      if (is_known(cells) ||
+          (has_header ? is_second_header(cells, sample[count - 1]) : is_title || has_words_above_numbers(cells))) {
         count = row + 1;
         has_header = has_header || is_spanned_by(cells);
       } else if (fits(cells)) {
@@ -104,7 +105,7 @@ class TableShape {
   static bool is_filler(std::string_view cell) { return cell.empty() || cell == "-"; }
 
   /// Whether the row has mostly words where the data has numbers.
-  [[nodiscard]] bool is_wordy(const Cells& cells) const {
+  [[nodiscard]] bool has_words_above_numbers(const Cells& cells) const {
     // Beside a lone column of names, the values may all be missing so far.
     const bool only_names = filled_columns_ == 1 && kinds_[0] == ColumnKind::words;
     const ColumnKind kind_of_values = only_names ? ColumnKind::empty : ColumnKind::numbers;
@@ -125,7 +126,8 @@ class TableShape {
       const std::string_view cell = cells[column];
       if (is_filler(cell)) continue;
       if (looks_like_value(cell) || is_number(words_of(cell).back())) return false;
-      if (column < width() && kinds_[column] == ColumnKind::words && !(below_groups && is_wordy(cells))) return false;
+      if (column < width() && kinds_[column] == ColumnKind::words && !(below_groups && has_words_above_numbers(cells)))
+        return false;
     }
     return true;
   }

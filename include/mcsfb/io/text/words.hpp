@@ -76,8 +76,8 @@ inline std::uint32_t ascii_form(std::uint32_t code) {
   return code > 0xFF00 && code < 0xFF5F ? code - 0xFEE0 : code;
 }
 
-/// One spelling for text that looks the same: plain spaces, nothing invisible, and Latin accents joined to letters.
-inline std::string plain_spelling(std::string_view text, bool prefer_ascii = false) {
+/// One form for text that looks the same: plain spaces, nothing invisible, and Latin accents joined to letters.
+inline std::string normalized_text(std::string_view text, bool prefer_ascii = false) {
   if (is_ascii(text)) return std::string(trim(text));
   std::string plain;
   while (!text.empty()) {
@@ -97,7 +97,7 @@ inline std::string plain_spelling(std::string_view text, bool prefer_ascii = fal
 
 /// A column's name without its letter case, blanks and joining marks.
 inline std::string keyword(std::string_view name) {
-  std::string word = lower_case(plain_spelling(name, true));
+  std::string word = lower_case(normalized_text(name, true));
   std::erase_if(word, [](char c) { return is_blank(c) || c == '_' || c == '-'; });
   return word;
 }

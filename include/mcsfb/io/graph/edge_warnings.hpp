@@ -12,26 +12,26 @@
 namespace mcsfb::detail {
 
 /// KONECT's files start with `% bip` if their two columns number two sets of vertices.
-inline void doubt_two_sides(Source& source) {
+inline void warn_of_bipartite_mark(Source& source) {
   std::string_view text = trim(source.bytes);
   Cells words;
-  split_words(take_line(text).substr(0, 80), words);
+  split_words(take_line(text).substr(0, signature_line_bytes), words);
   if (words.size() < 2 || words[0] != "%" || words[1] != "bip") return;
-  source.doubt("the file is marked '% bip', but its two sides were read as the same vertices; to keep them apart, set ",
-               "bipartite (--bipartite)");
+  source.warn("the file is marked '% bip', but its two sides were read as the same vertices; to keep them apart, set ",
+              "bipartite (--bipartite)");
 }
 
-inline void doubt_lengths(Source& source, const Table& table, std::size_t column) {
+inline void warn_of_lengths(Source& source, const Table& table, std::size_t column) {
   if (!holds_lengths(table, column)) return;
-  source.doubt("column ", table.column_name(column), " was taken for the weight, so that the farthest pairs are tied ",
-               "the most; if it holds lengths, set distances (--distances)");
+  source.warn("column ", table.column_name(column), " was taken for the weight, so that the farthest pairs are tied ",
+              "the most; if it holds lengths, set distances (--distances)");
 }
 
 /// Seconds, or their thousandths and so on, from 1970 to a date between 1985 and 2100.
-inline void doubt_time_stamps(Source& source, const Table& table, std::size_t column, const Values& weights) {
+inline void warn_of_time_stamps(Source& source, const Table& table, std::size_t column, const Values& weights) {
   constexpr double earliest = 4.7e8;
   constexpr double latest = 4.1e9;
-  if (table.is_headed(column, {"weight", "weights"})) return;
+  if (has_weight_heading(table, column)) return;
   for (const double unit : {1.0, 1e3, 1e6, 1e9}) {
     const auto is_stamp = [&](std::size_t i) {
       return weights[i].real() >= earliest * unit && weights[i].real() <= latest * unit;
@@ -39,8 +39,8 @@ inline void doubt_time_stamps(Source& source, const Table& table, std::size_t co
     std::size_t count = 0;
     while (count < weights.size() && is_stamp(count)) ++count;
     if (count < weights.size()) continue;
-    return source.doubt("the weights in column ", table.column_name(column), " look like time stamps; to ignore them, ",
-                        "set weight_column (--weight-column none)");
+    return source.warn("the weights in column ", table.column_name(column), " look like time stamps; to ignore them, ",
+                       "set weight_column (--weight-column none)");
   }
 }
 
@@ -71,23 +71,24 @@ inline bool weights_look_like_ends(const Entries& entries) {
 }
 
 /// A first column that numbers the edges, before the two that hold their ends.
-inline void doubt_edge_numbers(Source& source, const Table& table, const EdgeColumns& columns, const Entries& entries) {
+inline void warn_of_edge_numbers(Source& source, const Table& table, const EdgeColumns& columns,
+                                 const Entries& entries) {
   const std::size_t second = columns.ends[1];
   const std::size_t third = second + 1;
   if (columns.ends_are_named || third >= table.width() || table.kind(third) != table.kind(second)) return;
-  if (table.is_headed(third, {"weight", "weights"}) || holds_lengths(table, third)) return;
+  if (has_weight_heading(table, third) || holds_lengths(table, third)) return;
   for (std::size_t i = 0; i < entries.places.size(); ++i) {
     if (i > 0 && entries.places[i].row <= entries.places[i - 1].row) return;
     if (columns.weight == third && entries.values[i] != std::floor(entries.values[i].real())) return;
   }
   if (!numbers_edges(table, columns.ends[0]) && !(columns.weight == third && weights_look_like_ends(entries))) return;
   const auto name = [&](std::size_t column) { return table.column_label(column); };
-  source.doubt("column ", table.column_name(columns.ends[0]), " was taken for an end, but seems to number the edges; ",
-               "if so, set end_columns (--end-columns ", name(second), ",", name(third), ")");
+  source.warn("column ", table.column_name(columns.ends[0]), " was taken for an end, but seems to number the edges; ",
+              "if so, set end_columns (--end-columns ", name(second), ",", name(third), ")");
 }
 
 /// Identifiers that were taken for numbers leave most vertices unused. Returns whether they do.
-inline bool doubt_sparse_numbers(Source& source, const Entries& entries) {
+inline bool warn_of_sparse_numbers(Source& source, const Entries& entries) {
   constexpr Index fewest_unused = 10;  // A small example may skip a few numbers.
   std::vector<bool> used(entries.vertices.count);
   for (const Entries::Place& place : entries.places) used[place.row] = used[place.column] = true;
