@@ -3,6 +3,7 @@
 
 #include "codec/fields.hpp"
 #include "mcsfb/graph/laplacian.hpp"
+#include "mcsfb/graph/mesh.hpp"
 #include "mcsfb/io/graph_file.hpp"
 #include "mcsfb/io/signal_file.hpp"
 #include "support/catch.hpp"
@@ -119,6 +120,25 @@ TEST_CASE("the encoder picks the predictor that suits", "[codec]") {
     return grid_codec().encode(waves(side), {.max_error = 1e-6, .effort = effort}).size();
   };
   CHECK(size_at(3) <= size_at(1));
+}
+
+TEST_CASE("cotangent weights and effort save bits on an irregular mesh", "[codec]") {
+  constexpr int n = 90;
+  // A grid's points, each moved by up to 0.2 of a cell along each axis. A cell is cut along its shorter diagonal.
+  Matrix<double> points = 0.2 * (100 * noise(Index{n} * n, 2)).array().sin();
+  Eigen::MatrixXi faces(2 * (n - 1) * (n - 1), 3);
+  for (int i = 0; i < n * n; ++i) points.row(i) += Eigen::RowVector2i(i % n, i / n).cast<double>();
+  for (int i = 0, face = 0; face < faces.rows(); ++i) {
+    if (i % n == n - 1) continue;
+    const bool main = (points.row(i) - points.row(i + n + 1)).norm() < (points.row(i + 1) - points.row(i + n)).norm();
+    faces.row(face++) << i, i + 1, main ? i + n + 1 : i + n;
+    faces.row(face++) << (main ? i : i + 1), i + n + 1, i + n;
+  }
+  const Vector<double> f = (0.055 * points.col(0)).array().sin() * (0.035 * points.col(1)).array().cos();
+  const Mesh mesh{points, Polygons(faces)};
+  const Codec cotangent(mesh_graph(mesh, MeshWeights::cotangent));
+  CHECK(bits_at(f, 2e-3, cotangent) < 0.65 * bits_at(f, 2e-3, Codec(mesh_graph(mesh))));
+  CHECK(cotangent.encode(f, {.max_error = 2e-3, .effort = 3}).size() < cotangent.encode(f, {.max_error = 2e-3}).size());
 }
 
 TEST_CASE("a preview improves with each level", "[codec]") {

@@ -64,9 +64,9 @@ TEST_CASE("the prediction is the dense one, and the update uses its transpose", 
       CHECK(relative_error(result, dense * input.topRows(rung.first)) < 1e-12);
 
       result.resize(rung.first, vectors);
-      predictor.transpose(rung, values, masses.data(), [&](detail::Rows rows, const detail::RowValues& numbers) {
+      predictor.transpose(rung, values, masses.data(), [&](detail::Rows rows, detail::RowValues numbers) {
         for (Index row = rows.first; row < rows.last; ++row) {
-          result.row(row) = numbers.segment((row - rows.first) * values.lanes(), vectors);
+          result.row(row) = Eigen::RowVectorXd::Map(&numbers[(row - rows.first) * values.lanes()], vectors);
         }
       });
       const Matrix<double> weighted = masses.asDiagonal() * input;

@@ -21,7 +21,8 @@ namespace mcsfb::detail {
 class ChannelSource {
  public:
   /// `before` is the previous channel's exceptions, and becomes this one's.
-  ChannelSource(const Hierarchy& hierarchy, std::vector<double> values, bool single_precision, Exceptions& before)
+  [[gnu::noinline]] ChannelSource(const Hierarchy& hierarchy, std::vector<double> values, bool single_precision,
+                                  Exceptions& before)
       : hierarchy_(&hierarchy), values_(std::move(values)), survey_(survey(values_.data(), std::ssize(values_))) {
     blank_.quantizer = Quantizer::around(survey_.low, survey_.high, single_precision);
     if (survey_.has_exceptions) {
@@ -66,7 +67,7 @@ class ChannelSource {
   }
 
   /// Σ f², in half ranges squared.
-  [[nodiscard]] double energy() const {
+  [[gnu::noinline]] [[nodiscard]] double energy() const {
     double sum = 0;
     for (Index i = 0; i < size(); ++i) {
       const double value = values_[i] / range().half_range();
@@ -76,7 +77,8 @@ class ChannelSource {
   }
 
   /// In half ranges squared. `decoded` is in steps, in the finest level's rows.
-  [[nodiscard]] double squared_error(const Quantizer& quantizer, const Block<double>& decoded, int lane) const {
+  [[gnu::noinline]] [[nodiscard]] double squared_error(const Quantizer& quantizer, const Block<double>& decoded,
+                                                       int lane) const {
     constexpr Index pieces = 16;
     const Level& level = hierarchy_->levels().back();
     const double unit = 2 / quantizer.half_range();
@@ -94,8 +96,8 @@ class ChannelSource {
     return std::accumulate(parts.begin(), parts.end(), 0.0);
   }
 
-  [[nodiscard]] Channel smooth(const Quantizer& quantizer, SmoothCodes& codes, const Block<double>& decoded,
-                               int lane) const {
+  [[gnu::cold]] [[nodiscard]] Channel smooth(const Quantizer& quantizer, SmoothCodes& codes,
+                                             const Block<double>& decoded, int lane) const {
     Channel channel = blank_;
     channel.smooth = true;
     channel.quantizer = quantizer;
@@ -108,7 +110,7 @@ class ChannelSource {
   }
 
   /// Exact, if the quantizer has no step.
-  [[nodiscard]] Channel piecewise(const Quantizer& quantizer) const {
+  [[gnu::noinline]] [[nodiscard]] Channel piecewise(const Quantizer& quantizer) const {
     Channel channel = blank_;
     channel.quantizer = quantizer;
     std::uint64_t all_bits = std::uint64_t{1} << 63U;

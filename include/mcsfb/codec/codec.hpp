@@ -30,7 +30,7 @@ class Codec {
   /// The weights are the magnitudes of the off-diagonal entries, so an adjacency matrix and its Laplacian give the same
   /// codec. Throws `Error` unless `op` is square, finite and Hermitian.
   template <SparseOperator Sparse>
-  explicit Codec(const Sparse& op, const ProgressCallback& progress = {})
+  [[gnu::noinline]] explicit Codec(const Sparse& op, const ProgressCallback& progress = {})
       : hierarchy_(std::make_shared<const detail::Hierarchy>(detail::weights_of(op), progress)) {}
 
   /// N, the length of a signal.

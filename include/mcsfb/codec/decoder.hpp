@@ -29,7 +29,7 @@ class Decoder {
         to_float_(to_float),
         details_(stream.channels.size() > 1 ? hierarchy.vertices() : 0) {}
 
-  void run(const Writer& write, const ProgressCallback& progress) {
+  [[gnu::noinline]] void run(const Writer& write, const ProgressCallback& progress) {
     const Index channels = std::ssize(stream_.channels);
     for_groups<double>(channels, [&](Index first, int count) {
       decode_block(first, count, write, [&](double done) {
@@ -47,7 +47,8 @@ class Decoder {
     int lane = 0;  ///< Among the block's smooth channels.
   };
 
-  void decode_block(Index first, int count, const Writer& write, const std::function<void(double)>& advance) {
+  [[gnu::cold]] void decode_block(Index first, int count, const Writer& write,
+                                  const std::function<void(double)>& advance) {
     advance(0);
     const Index size = hierarchy_.vertices();
     std::vector<Member> members;
@@ -71,12 +72,10 @@ class Decoder {
     });
     std::optional<Block<double>> decoded;
     if (!smooth.empty()) {
-      decoded = reconstruct(
-          hierarchy_, stream_.effort, depth_, smooth, details_,
-          [&](const RungPrediction& next, const PerVector&) {
-            advance(static_cast<double>(next.rows.first) / static_cast<double>(size));
-          },
-          [](Index, int, double, double, std::int64_t&) {});
+      decoded = reconstruct(hierarchy_, stream_.effort, depth_, smooth, details_, {},
+                            [&](const RungPrediction& next, const PerVector&) {
+                              advance(static_cast<double>(next.rows.first) / static_cast<double>(size));
+                            });
     }
     parallel_for(count, 8 * size, [&](Index j) {
       Member& member = members[j];

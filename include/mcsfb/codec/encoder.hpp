@@ -35,7 +35,7 @@ struct Candidates {
 };
 
 /// The choice with the fewest bytes in all, by dynamic programming along the series.
-inline std::vector<Channel> cheapest_channels(std::vector<Candidates> all) {
+[[gnu::cold]] inline std::vector<Channel> cheapest_channels(std::vector<Candidates> all) {
   const auto size = [](const std::optional<Channel>& channel) { return channel ? stored_size(*channel) : 1e30; };
   std::vector<bool> smooth_is_best(all.size());
   double if_smooth = 0;  // The least total so far, if the latest signal takes its smooth channel.
@@ -62,7 +62,7 @@ class Encoder {
   using Reader = std::function<std::vector<double>(Index channel)>;
 
   /// `stream` has all but its channels.
-  Encoder(const Hierarchy& hierarchy, Stream stream, const EncodeOptions& options, Reader read)
+  [[gnu::cold]] Encoder(const Hierarchy& hierarchy, Stream stream, const EncodeOptions& options, Reader read)
       : hierarchy_(hierarchy),
         stream_(std::move(stream)),
         options_(options),
@@ -70,7 +70,7 @@ class Encoder {
         channels_(stream_.signals * (stream_.is_complex ? 2 : 1)),
         details_(channels_ > 1 ? hierarchy.vertices() : 0) {}
 
-  Bytes run() {
+  [[gnu::cold]] Bytes run() {
     const double values = static_cast<double>(stream_.vertices) * static_cast<double>(stream_.signals);
     const double budget = std::floor(options_.bits.value_or(0) * values / 8);
     // The frame's count of bytes grows with them.
@@ -88,7 +88,7 @@ class Encoder {
  private:
   [[nodiscard]] bool bounded() const { return options_.max_error || options_.relative_error; }
 
-  void add_block(Index first, int count) {
+  [[gnu::cold]] void add_block(Index first, int count) {
     const auto advance = [&](Index row) {
       // A search does not know how many passes it will take.
       const double done = bounded() ? static_cast<double>(row * count) / static_cast<double>(stream_.vertices) : 0;
@@ -169,13 +169,15 @@ class Encoder {
 };
 
 /// More steps spread a boundary's error further, which can cost more than they gain. So the usual number is tried too.
-inline Bytes encode(const Hierarchy& hierarchy, Stream stream, const EncodeOptions& options,
-                    const Encoder::Reader& read) {
-  Bytes usual;
-  if (options.effort > 1 && !options.bits) usual = Encoder(hierarchy, stream, options, read).run();
+/// It is not inlined, for the reason given at `Hierarchy`.
+[[gnu::noinline]] inline Bytes encode(const Hierarchy& hierarchy, Stream stream, const EncodeOptions& options,
+                                      const Encoder::Reader& read) {
   stream.effort = options.effort;
-  Bytes bytes = Encoder(hierarchy, std::move(stream), options, read).run();
-  return !usual.empty() && usual.size() <= bytes.size() ? usual : bytes;
+  Bytes bytes = Encoder(hierarchy, stream, options, read).run();
+  if (options.effort == 1 || options.bits) return bytes;
+  stream.effort = 1;
+  Bytes usual = Encoder(hierarchy, stream, options, read).run();
+  return std::move(usual.size() <= bytes.size() ? usual : bytes);
 }
 
 }  // namespace mcsfb::detail

@@ -26,7 +26,7 @@ inline double value_of(std::int64_t ordinal, unsigned shift) {
 }
 
 /// The lower median. It reorders the values.
-inline std::int64_t median_of(std::vector<std::int64_t>& values) {
+[[gnu::noinline]] inline std::int64_t median_of(std::vector<std::int64_t>& values) {
   const auto middle = values.begin() + (std::ssize(values) - 1) / 2;
   std::nth_element(values.begin(), middle, values.end());
   return *middle;
@@ -102,7 +102,7 @@ struct PiecewiseCodes {
 
  private:
   template <class Coder>
-  void code_table(Coder& coder) {
+  [[gnu::cold]] void code_table(Coder& coder) {
     const std::uint64_t size = GammaModel().code(coder, table.size());
     require(size <= symbols.size(), "the stream is not valid: a table has more values than there are vertices");
     table.resize(size);

@@ -48,7 +48,7 @@ struct Quantizer {
   [[nodiscard]] double drift(Index vertices) const { return std::max(step / 2048, least_drift(vertices)); }
 
   /// With the largest step that keeps every error within `bound`, or with none if the margins would take half of it.
-  [[nodiscard]] Quantizer within(double bound, Index vertices) const {
+  [[gnu::noinline]] [[nodiscard]] Quantizer within(double bound, Index vertices) const {
     Quantizer result = *this;
     // Beyond this, all values round to the centre anyway.
     bound = std::min(bound, 2 * std::min(half_range(), std::numeric_limits<double>::max() / 8));

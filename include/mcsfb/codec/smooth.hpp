@@ -52,7 +52,7 @@ struct SmoothCodes {
 
   /// Codes of levels from `depth` on are left out.
   template <class Coder>
-  void code(std::span<Coder> coders, const Hierarchy& hierarchy, int depth) {
+  [[gnu::cold]] void code(std::span<Coder> coders, const Hierarchy& hierarchy, int depth) {
     Coder& coder = coders.front();
     make_room(hierarchy);
     taper = static_cast<int>(coder.raw(taper, 4));
@@ -107,14 +107,27 @@ struct RungPrediction {
   }
 };
 
+/// One signal, as the encoder rounds it.
+struct SmoothTarget {
+  std::span<const double> values;  ///< For each row, about the centre and in half ranges.
+  double scale = 1;                ///< Steps in a half range.
+  double rounding = 0.5;           ///< A residual rounds away from 0 once it is this near the next integer.
+
+  /// `predicted` is the value that a code of 0 would give.
+  [[nodiscard]] std::int64_t code(Index row, double predicted, double width) const {
+    return round_to_integer((values[row] * scale - predicted) / width, rounding);
+  }
+};
+
 /// Rebuilds a block of signals from the roots on, and returns them in the finest level's rows.
 /// - `prepare(prediction, widths)` is called before each rung, and may set its weights.
-/// - `choose(row, lane, predicted, width, code)` may set a code, given the value that a code of 0 would give.
+/// - The encoder has `targets`, from which the codes are set. The decoder has none.
 /// - `details` are the previous signal's, and become the last one's. A stream of one signal needs none.
 /// - Levels from `depth` on get their neighbours' means and no details.
-template <class Prepare, class Choose>
-Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth, std::span<SmoothCodes> signals,
-                          std::vector<std::int64_t>& details, const Prepare& prepare, const Choose& choose) {
+[[gnu::cold]] inline Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth,
+                                               std::span<SmoothCodes> signals, std::vector<std::int64_t>& details,
+                                               std::span<const SmoothTarget> targets,
+                                               FunctionRef<void(const RungPrediction&, const PerVector&)> prepare) {
   const auto count = static_cast<int>(signals.size());
   Index longest = hierarchy.levels().front().size();
   for (const Level& level : hierarchy.levels()) {
@@ -137,7 +150,10 @@ Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth, std
           std::int64_t none = 0;
           std::int64_t& detail = details.empty() ? none : details[row];
           const std::int64_t carried = carried_detail(weights, detail);
-          choose(row, j, spatial + width / detail_unit * static_cast<double>(carried), width, signals[j].codes[row]);
+          if (!targets.empty()) {
+            signals[j].codes[row] =
+                targets[j].code(row, spatial + width / detail_unit * static_cast<double>(carried), width);
+          }
           detail = signals[j].is_free(row) ? 0 : detail_of(carried, signals[j].codes[row]);
           values.row(row)[j] = spatial + width / detail_unit * static_cast<double>(detail);
         }
@@ -152,7 +168,7 @@ Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth, std
     if (m >= depth) {
       predictor.predict(level.rungs.front(), values, {}, [](int, Rows) {});
       predictor.each({level.first_own_row(), level.size()},
-                     [&](Rows rows) { rows.of(values) = rows.of(predictor.x()); });
+                     [&](Rows rows) { copy_rows(rows.of(values), rows.of(predictor.x())); });
       continue;
     }
     for (const Rung& rung : level.rungs) {
@@ -161,7 +177,7 @@ Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth, std
         rows.last = std::min(rows.last, rung.last);
         for (int k = 0; k < iterates && rows.first < rows.last; ++k) {
           if (step != k * std::ssize(steps) / iterates) continue;
-          Rows{rows.first - rung.first, rows.last - rung.first}.of(earlier[k]) = rows.of(predictor.x());
+          copy_rows(Rows{rows.first - rung.first, rows.last - rung.first}.of(earlier[k]), rows.of(predictor.x()));
         }
       });
       finish(level, {rung.first, rung.last}, predictor.x());

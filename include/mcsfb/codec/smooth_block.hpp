@@ -36,7 +36,7 @@ struct SmoothBlock {
   std::vector<SmoothSignal> signals{};
 
   /// Without a bound, a dead zone and finer steps on the coarse rungs give the least squared error for the bits.
-  [[nodiscard]] SmoothPass run() const {
+  [[gnu::cold]] [[nodiscard]] SmoothPass run() const {
     constexpr double dead_zone_rounding = 0.41;
     constexpr int taper = 7;
     SmoothPass pass{.details = details};
@@ -45,14 +45,14 @@ struct SmoothBlock {
       pass.quantizers.push_back(signal.quantizer);
       pass.codes.push_back({bounded ? 0 : taper, signal.source.free()});
       targets.push_back(signal.source.target(signal.quantizer));
+      if (!bounded) targets.back().rounding = dead_zone_rounding;
     }
-    pass.decoded = quantize(hierarchy, effort, bounded ? 0.5 : dead_zone_rounding, targets, pass.codes, pass.details,
-                            has_previous, advance);
+    pass.decoded = quantize(hierarchy, effort, targets, pass.codes, pass.details, has_previous, advance);
     return pass;
   }
 
   /// Fills in the channels of a pass.
-  void code(SmoothPass& pass) const {
+  [[gnu::cold]] void code(SmoothPass& pass) const {
     if (!pass.channels.empty()) return;
     pass.channels.resize(signals.size());
     parallel_for(std::ssize(signals), 32 * hierarchy.vertices(), [&](Index j) {

@@ -27,7 +27,7 @@ class WeightFit {
   WeightFit(std::span<const Sample> samples, double stride) : samples_(samples), stride_(stride) {}
 
   /// `before` is the previous rung's weights, which cost nothing to keep.
-  [[nodiscard]] RungWeights best(const RungWeights& before, bool has_previous) const {
+  [[gnu::cold]] [[nodiscard]] RungWeights best(const RungWeights& before, bool has_previous) const {
     RungWeights best = before;
     double least = bits(before);
     RungWeights start = before;
@@ -57,7 +57,7 @@ class WeightFit {
   }
 
   /// An estimate: Σ ½ log₂(1 + (2 r)²), with a double's bits for its logarithm.
-  [[nodiscard]] double bits(const RungWeights& weights) const {
+  [[gnu::noinline]] [[nodiscard]] double bits(const RungWeights& weights) const {
     double sum = 0;
     for (const Sample& sample : samples_) {
       const double r = residual(sample, weights);
@@ -67,7 +67,7 @@ class WeightFit {
   }
 
   /// One round of iteratively reweighted least squares, for Cauchy's loss at this scale.
-  [[nodiscard]] RungWeights reweighted(const RungWeights& start, double scale) const {
+  [[gnu::noinline]] [[nodiscard]] RungWeights reweighted(const RungWeights& start, double scale) const {
     constexpr int size = iterates + 1;
     std::array<Terms, size> normal{};
     Terms right{};
@@ -101,22 +101,11 @@ class WeightFit {
   double stride_;
 };
 
-/// One signal, as the smooth encoder needs it.
-struct SmoothTarget {
-  std::span<const double> values;  ///< For each row, about the centre and in half ranges.
-  double scale = 1;                ///< Steps in a half range.
-};
-
-/// Fills in the weights and codes, and returns what the decoder will make of them. A residual rounds away from 0 once
-/// it is within `rounding` of the next integer.
-inline Block<double> quantize(const Hierarchy& hierarchy, int effort, double rounding,
-                              std::span<const SmoothTarget> targets, std::span<SmoothCodes> signals,
-                              std::vector<std::int64_t>& details, bool has_previous,
+/// Fills in the weights and codes, and returns what the decoder will make of them.
+inline Block<double> quantize(const Hierarchy& hierarchy, int effort, std::span<const SmoothTarget> targets,
+                              std::span<SmoothCodes> signals, std::vector<std::int64_t>& details, bool has_previous,
                               const std::function<void(Index)>& advance) {
   for (SmoothCodes& signal : signals) signal.make_room(hierarchy);
-  const auto choose = [&](Index row, int j, double predicted, double width, std::int64_t& code) {
-    code = round_to_integer((targets[j].values[row] * targets[j].scale - predicted) / width, rounding);
-  };
   const auto fit = [&](const RungPrediction& prediction, const PerVector& widths) {
     advance(prediction.rows.first);
     constexpr Index most_samples = 1500;
@@ -141,14 +130,13 @@ inline Block<double> quantize(const Hierarchy& hierarchy, int effort, double rou
       // The next signal's fit needs this one's details on the sample.
       for (Index i = 0, row = prediction.rows.first; i < std::ssize(previous); ++i, row += stride) {
         const std::int64_t carried = carried_detail(weights, previous[i]);
-        std::int64_t code = 0;
-        choose(row, j, prediction.at(row, j, weights) + widths[j] / detail_unit * static_cast<double>(carried),
-               widths[j], code);
+        const std::int64_t code = targets[j].code(
+            row, prediction.at(row, j, weights) + widths[j] / detail_unit * static_cast<double>(carried), widths[j]);
         previous[i] = signals[j].is_free(row) ? 0 : detail_of(carried, code);
       }
     }
   };
-  return reconstruct(hierarchy, effort, hierarchy.depth(), signals, details, fit, choose);
+  return reconstruct(hierarchy, effort, hierarchy.depth(), signals, details, targets, fit);
 }
 
 }  // namespace mcsfb::detail

@@ -56,14 +56,14 @@ inline double least_power(const SmoothSignal& signal) {
 /// A search ends once it is within 2% of its target. From the fourth pass on, it aims lower each time, and takes the
 /// best that it has had within the target.
 inline constexpr double close_enough = 0.98;
-inline constexpr int usual_passes = 5;
-inline constexpr int most_passes = 40;
+inline constexpr int usual_search_passes = 5;
+inline constexpr int most_search_passes = 40;
 inline double search_aim(int number) {
   return std::pow(0.99, 1 + std::pow(std::max(number - 2, 0), 2));
 }
 
 /// Each signal has its own step. Returns nothing if the smallest step is too large.
-inline std::optional<SmoothPass> search_nmse(SmoothBlock& block, double target) {
+[[gnu::cold]] inline std::optional<SmoothPass> search_nmse(SmoothBlock& block, double target) {
   std::vector<SmoothSignal>& signals = block.signals;
   std::vector<StepSearch> searches;
   std::vector<double> allowed;
@@ -74,7 +74,7 @@ inline std::optional<SmoothPass> search_nmse(SmoothBlock& block, double target) 
   }
   std::optional<SmoothPass> best;
   double best_sum = -1;
-  for (int number = 0; number < most_passes && (number < usual_passes || !best); ++number) {
+  for (int number = 0; number < most_search_passes && (number < usual_search_passes || !best); ++number) {
     for (std::size_t j = 0; j < signals.size(); ++j) set_bound(signals[j], searches[j].at());
     SmoothPass pass = block.run();
     bool within = true;
@@ -105,7 +105,7 @@ inline double exact_size(const std::vector<SmoothSignal>& signals) {
 }
 
 /// All signals get the same step, as a share of their ranges. Returns nothing if the exact values fit.
-inline std::optional<SmoothPass> search_bits(SmoothBlock& block, double budget) {
+[[gnu::cold]] inline std::optional<SmoothPass> search_bits(SmoothBlock& block, double budget) {
   std::vector<SmoothSignal>& signals = block.signals;
   const double values = static_cast<double>(block.hierarchy.vertices()) * static_cast<double>(signals.size());
   // A bit more for each value halves the step, and so does a doubling of the bits while they are few.
@@ -115,14 +115,14 @@ inline std::optional<SmoothPass> search_bits(SmoothBlock& block, double budget) 
   StepSearch search(-4 - scale(budget), -1, least, 1);
   std::optional<SmoothPass> best;
   double best_size = 0;
-  for (int number = 0; number < usual_passes || !best; ++number) {
-    for (SmoothSignal& signal : signals) set_bound(signal, number < most_passes ? search.at() : 1);
+  for (int number = 0; number < usual_search_passes || !best; ++number) {
+    for (SmoothSignal& signal : signals) set_bound(signal, number < most_search_passes ? search.at() : 1);
     SmoothPass pass = block.run();
     block.code(pass);
     double size = 0;
     for (const Channel& channel : pass.channels) size += stored_size(channel);
     const double excess = scale(size) - scale(search_aim(number) * budget);
-    const bool stuck = search.stuck(excess) || number >= most_passes;
+    const bool stuck = search.stuck(excess) || number >= most_search_passes;
     if (stuck && size < budget && exact_size(signals) <= budget) return {};
     if (size <= budget ? size > best_size : stuck && !best) {
       best = std::move(pass);

@@ -70,7 +70,7 @@ inline unsigned flag(bool value, unsigned place) {
   return value ? 1U << place : 0;
 }
 
-inline std::string channel_bytes(const Channel& channel) {
+[[gnu::cold]] inline std::string channel_bytes(const Channel& channel) {
   const Quantizer& quantizer = channel.quantizer;
   std::string bytes;
   append_varint(bytes, flag(channel.smooth, 0) | flag(channel.has_exceptions, 1) | flag(channel.repeats_exceptions, 2) |
@@ -94,7 +94,7 @@ inline double stored_size(const Channel& channel) {
   return static_cast<double>(channel_bytes(channel).size());
 }
 
-inline Channel take_channel(ByteReader& reader, const StreamInfo& info) {
+[[gnu::cold]] inline Channel take_channel(ByteReader& reader, const StreamInfo& info) {
   const Index flags = reader.count("a signal's flags", 15);
   Channel channel{(flags & 1) != 0, (flags & 2) != 0, (flags & 4) != 0};
   Quantizer& quantizer = channel.quantizer;
@@ -115,7 +115,7 @@ inline Channel take_channel(ByteReader& reader, const StreamInfo& info) {
 }
 
 /// The magic number, the version and the size before the contents, and the checksum after them.
-inline Bytes framed_stream(std::string_view contents) {
+[[gnu::cold]] inline Bytes framed_stream(std::string_view contents) {
   std::string bytes(stream_magic);
   append_varint(bytes, stream_version);
   append_varint(bytes, contents.size());
@@ -124,7 +124,7 @@ inline Bytes framed_stream(std::string_view contents) {
   return {bytes.begin(), bytes.end()};
 }
 
-inline std::string_view stream_contents(std::span<const std::uint8_t> stream) {
+[[gnu::cold]] inline std::string_view stream_contents(std::span<const std::uint8_t> stream) {
   const std::string_view bytes(reinterpret_cast<const char*>(stream.data()), stream.size());
   require(!bytes.starts_with(stored_file_magic),
           "this is a coefficient or design file, not a codec stream; use `mcsfb synthesize`, or read_coefficients");
@@ -144,7 +144,7 @@ inline std::string_view stream_contents(std::span<const std::uint8_t> stream) {
   return reader.take(size);
 }
 
-inline Bytes stream_bytes(const Stream& stream) {
+[[gnu::cold]] inline Bytes stream_bytes(const Stream& stream) {
   const bool weighted = stream.digest.weights != GraphDigest().weights;
   std::string contents;
   append_varint(contents, flag(stream.is_complex, 0) | flag(stream.is_single_precision, 1) | flag(weighted, 2) |
@@ -157,7 +157,7 @@ inline Bytes stream_bytes(const Stream& stream) {
   return framed_stream(contents);
 }
 
-inline Stream parse_stream(std::span<const std::uint8_t> bytes) {
+[[gnu::noinline]] inline Stream parse_stream(std::span<const std::uint8_t> bytes) {
   ByteReader reader(stream_contents(bytes));
   Stream stream;
   try {

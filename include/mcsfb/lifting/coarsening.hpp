@@ -13,7 +13,7 @@
 namespace mcsfb::detail {
 
 /// Σ log₂ of the distance between the numbers of an edge's ends, in whole bits.
-inline Index log_bandwidth(const Pattern& graph) {
+[[gnu::noinline]] inline Index log_bandwidth(const Pattern& graph) {
   Index bits = 0;
   for (Row i = 0; i < graph.size(); ++i) {
     for (const Row j : graph.neighbours(i)) bits += static_cast<Index>(std::bit_width(i > j ? i - j : j - i));
@@ -23,7 +23,7 @@ inline Index log_bandwidth(const Pattern& graph) {
 
 /// Renumbers the graph breadth first, if that halves the typical distance between neighbours. Returns
 /// each vertex's former number.
-inline std::vector<Row> renumber_locally(RealMatrix& graph) {
+[[gnu::noinline]] inline std::vector<Row> renumber_locally(RealMatrix& graph) {
   constexpr Row unseen = ~Row{0};
   constexpr Row look_ahead = 8;
   const Pattern& pattern = graph.pattern;
@@ -62,7 +62,7 @@ inline std::vector<Row> renumber_locally(RealMatrix& graph) {
 
 /// The graph on the vertices of rung 0, in their order. Every other vertex joins its lowest neighbour among them, and
 /// the weights between two aggregates add up.
-inline RealMatrix aggregate(const RealMatrix& graph, const std::vector<Row>& rungs) {
+[[gnu::noinline]] inline RealMatrix aggregate(const RealMatrix& graph, const std::vector<Row>& rungs) {
   const Pattern& pattern = graph.pattern;
   constexpr Row none = ~Row{0};
   std::vector<Row> group(pattern.size(), none);

@@ -3,13 +3,23 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
+#include <cstdint>
+#include <span>
 #include <vector>
 
+#include "mcsfb/core/function_ref.hpp"
 #include "mcsfb/core/types.hpp"
 #include "mcsfb/graph/ordering.hpp"
 
 namespace mcsfb::detail {
+
+/// By a key of up to 32 bits with its sign, and then by number. All orders share this sort, which is slow to compile.
+[[gnu::noinline]] inline void sort_by(std::span<Row> numbers, FunctionRef<Index(Row)> key) {
+  std::vector<std::int64_t> pairs(numbers.size());
+  for (std::size_t i = 0; i < numbers.size(); ++i) pairs[i] = key(numbers[i]) * (std::int64_t{1} << 32U) + numbers[i];
+  if (!std::is_sorted(pairs.begin(), pairs.end())) std::sort(pairs.begin(), pairs.end());
+  for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = static_cast<Row>(pairs[i]);
+}
 
 /// Greedy colours: hubs first, by falling degree, and then the others in order. Colour 0 is a maximal independent set.
 inline std::vector<Row> greedy_colours(const Pattern& graph) {
@@ -29,7 +39,7 @@ inline std::vector<Row> greedy_colours(const Pattern& graph) {
   for (Row vertex = 0; vertex < graph.size(); ++vertex) {
     if (graph.degree(vertex) * graph.size() > 3 * graph.columns.size()) hubs.push_back(vertex);
   }
-  std::ranges::stable_sort(hubs, std::greater{}, [&](Row vertex) { return graph.degree(vertex); });
+  sort_by(hubs, [&](Row vertex) { return -static_cast<Index>(graph.degree(vertex)); });
   for (const Row hub : hubs) colour(hub);
   for (Row vertex = 0; vertex < graph.size(); ++vertex) {
     if (colours[vertex] == none) colour(vertex);
@@ -61,7 +71,7 @@ inline std::vector<Row> merge_colours(const std::vector<Index>& counts) {
 }
 
 /// The rung of each vertex.
-inline std::vector<Row> assign_rungs(const Pattern& graph) {
+[[gnu::noinline]] inline std::vector<Row> assign_rungs(const Pattern& graph) {
   std::vector<Row> rungs = greedy_colours(graph);
   std::vector<Index> counts(*std::ranges::max_element(rungs) + 1);
   for (Row vertex = 0; vertex < graph.size(); ++vertex) counts[rungs[vertex]] += graph.degree(vertex) > 0 ? 1 : 0;

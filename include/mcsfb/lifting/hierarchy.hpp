@@ -53,10 +53,12 @@ struct Level {
   [[nodiscard]] Index first_own_row() const { return rungs.empty() ? 0 : rungs.front().first; }
 };
 
+/// Its constructor is marked cold, and so compiled for size, in less time. The classes that a user calls are not
+/// inlined, or the compiler would take that user's code for cold too.
 class Hierarchy {
  public:
-  explicit Hierarchy(Weights weights, const ProgressCallback& progress,
-                     int most_levels = std::numeric_limits<int>::max())
+  [[gnu::cold]] explicit Hierarchy(Weights weights, const ProgressCallback& progress,
+                                   int most_levels = std::numeric_limits<int>::max())
       : digest_(weights.digest), single_precision_(weights.single_precision) {
     Level level;
     level.graph = std::move(weights.graph);
@@ -76,17 +78,20 @@ class Hierarchy {
       Level& finer = levels_.back();
       level.graph = aggregate(finer.graph, rungs);
       finer.coarse_row.resize(level.size());
-      for (Row vertex = 0; vertex < rungs.size(); ++vertex) {
+      level.originals.resize(level.size());
+      for (Row vertex = 0, coarse = 0; vertex < rungs.size(); ++vertex) {
         if (rungs[vertex] != 0) continue;
-        finer.coarse_row[row[vertex]] = static_cast<Row>(level.originals.size());
-        level.originals.push_back(finer.originals[vertex]);
+        finer.coarse_row[row[vertex]] = coarse;
+        level.originals[coarse++] = finer.originals[vertex];
       }
       report(progress, stage, 1 - static_cast<double>(level.size()) / vertices);
     }
     std::ranges::reverse(levels_);
+    owners_.resize(levels_.back().size());
     for (const Level& each : levels_) {
-      for (Index row = each.first_own_row(); row < each.size(); ++row)
-        owners_.push_back(each.originals[each.vertex[row]]);
+      for (Index row = each.first_own_row(), end = each.size(); row < end; ++row) {
+        owners_[row] = each.originals[each.vertex[row]];
+      }
     }
     report(progress, stage, 1);
   }
@@ -111,7 +116,7 @@ class Hierarchy {
   static constexpr std::string_view stage = "building the hierarchy";
 
   /// Brings the largest weight near 1, and the others to where dividing by a degree cannot overflow.
-  void normalize(std::vector<double>& weights) {
+  [[gnu::noinline]] void normalize(std::vector<double>& weights) {
     constexpr double least_weight = 0x1p-600;
     if (weights.empty()) return;
     weight_unit_ = std::ldexp(1.0, std::clamp(std::ilogb(*std::ranges::max_element(weights)), -1000, 1000));
@@ -120,7 +125,7 @@ class Hierarchy {
   }
 
   /// Orders the rows, and fills in all that depends on their order. Returns the row of each vertex.
-  static std::vector<Row> lay_out(Level& level, const std::vector<Row>& rungs) {
+  [[gnu::noinline]] static std::vector<Row> lay_out(Level& level, const std::vector<Row>& rungs) {
     const Pattern& pattern = level.graph.pattern;
     std::vector<Index> ends(*std::ranges::max_element(rungs) + 2);
     for (const Row rung : rungs) ++ends[rung + 1];
@@ -132,8 +137,7 @@ class Hierarchy {
       level.vertex[next[rungs[vertex]]++] = vertex;
       isolated += pattern.degree(vertex) == 0 ? 1 : 0;
     }
-    for (std::size_t rung = 0; rung + 1 < ends.size(); ++rung) level.pieces.add_rung({ends[rung], ends[rung + 1]});
-    std::ranges::sort(level.pieces.all, {}, [&](Rows piece) { return level.vertex[piece.first]; });
+    level.pieces = pieces_of(ends, level.vertex);
     if (ends.size() == 2) return level.vertex;
     for (std::size_t rung = 0; rung + 1 < ends.size(); ++rung) {
       sort_by_degree(pattern, std::span(level.vertex).subspan(ends[rung], ends[rung + 1] - ends[rung]));
@@ -148,12 +152,25 @@ class Hierarchy {
     return row;
   }
 
+  /// `ends` bound the rungs.
+  [[gnu::cold]] static Pieces pieces_of(const std::vector<Index>& ends, const std::vector<Row>& vertex) {
+    std::vector<Row> firsts;
+    const auto piece_from = [&](Index first) {
+      return Rows{first, std::min(*std::upper_bound(ends.begin(), ends.end(), first),
+                                  (first / Pieces::size + 1) * Pieces::size)};
+    };
+    for (Index row = 0; row < ends.back(); row = piece_from(row).last) firsts.push_back(static_cast<Row>(row));
+    sort_by(firsts, [&](Row row) { return Index{vertex[row]}; });
+    Pieces pieces;
+    for (const Row first : firsts) pieces.all.push_back(piece_from(first));
+    return pieces;
+  }
+
   static void sort_by_degree(const Pattern& pattern, std::span<Row> vertices) {
     constexpr Index window = degree_window;
     parallel_for((std::ssize(vertices) + window - 1) / window, 32 * window, [&](Index k) {
       const std::span<Row> part = vertices.subspan(k * window, std::min(window, std::ssize(vertices) - k * window));
-      const auto degree = [&](Row vertex) { return pattern.degree(vertex); };
-      if (!std::ranges::is_sorted(part, {}, degree)) std::ranges::stable_sort(part, {}, degree);
+      sort_by(part, [&](Row vertex) { return static_cast<Index>(pattern.degree(vertex)); });
     });
   }
 

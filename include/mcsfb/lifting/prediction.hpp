@@ -18,17 +18,6 @@
 
 namespace mcsfb::detail {
 
-/// Multiplies each row of `numbers` by its own factor.
-inline void scale_rows(RowValues numbers, int lanes, const double* factors) {
-  if (lanes == 1) {
-    numbers *= Eigen::Map<const Eigen::ArrayXd>(factors, numbers.size());
-    return;
-  }
-  for (double* row = numbers.data(); row < numbers.data() + numbers.size(); row += line_length<double>) {
-    (*factors++ * Line<double>::load(row)).store(row);
-  }
-}
-
 /// One step of the Chebyshev iteration: change = keep · change - length · A x, and then x += change.
 struct ChebyshevStep {
   double keep = 0;
@@ -37,7 +26,7 @@ struct ChebyshevStep {
 
 /// Together they apply the polynomial that is 1 at 0 and least on the upper part of A's spectrum. The sparser the
 /// known rows, the farther their values must travel, and so the more steps.
-inline std::vector<ChebyshevStep> chebyshev_steps(const Rung& rung, int effort = 1) {
+[[gnu::noinline]] inline std::vector<ChebyshevStep> chebyshev_steps(const Rung& rung, int effort = 1) {
   constexpr double per_distance = 2.5;  // With more, the interpolant rings at jumps. With fewer, smooth fields lose.
   constexpr int most = 10;              // Known rows are that sparse only in dense graphs, where all are near.
   int count = 1;
@@ -59,7 +48,10 @@ inline std::vector<ChebyshevStep> chebyshev_steps(const Rung& rung, int effort =
 /// calling thread.
 class Predictor {
  public:
-  Predictor(const Level& level, int vectors)
+  using Visitor = FunctionRef<void(int step, Rows)>;
+  using Consumer = FunctionRef<void(Rows, RowValues)>;
+
+  [[gnu::noinline]] Predictor(const Level& level, int vectors)
       : level_(level),
         x_(level.size(), vectors),
         residual_(level.size(), vectors),
@@ -70,14 +62,16 @@ class Predictor {
   [[nodiscard]] Block<double>& x() { return x_; }
 
   /// Calls `visit(step, rows)` on the unknown rows of each iterate but the last. Step 0 has the neighbours' means.
-  template <class Visit>
-  void predict(const Rung& rung, Block<double>& values, const std::vector<ChebyshevStep>& steps, const Visit& visit) {
+  void predict(const Rung& rung, Block<double>& values, const std::vector<ChebyshevStep>& steps, Visitor visit) {
     const Rows unknown{rung.first, level_.size()};
-    each({0, rung.first}, [&](Rows rows) { rows.of(residual_) = rows.of(x_) = rows.of(values); });
-    each(unknown, [&](Rows rows) { rows.of(residual_).setZero(); });
+    each({0, rung.first}, [&](Rows rows) {
+      copy_rows(rows.of(x_), rows.of(values));
+      copy_rows(rows.of(residual_), rows.of(values));
+    });
+    each(unknown, [&](Rows rows) { zero_rows(rows.of(residual_)); });
     multiply(residual_, unknown, [&](Rows rows, RowValues sums) {
       scale_rows(sums, lanes_, &rung.inverse_known_degree[rows.first - rung.first]);
-      rows.of(x_) = sums;
+      copy_rows(rows.of(x_), sums);
     });
     relax(unknown, steps, level_.damping, visit);
   }
@@ -90,8 +84,7 @@ class Predictor {
   ///
   /// Aᵀ = D A D⁻¹, so the same iteration serves on D⁻¹x, times the damping. What each step would add to the known rows
   /// is linear in its iterate, so the iterates are summed, and A is applied once to the sum.
-  template <class Use>
-  void transpose(const Rung& rung, Block<double>& values, const double* weights, const Use& use) {
+  void transpose(const Rung& rung, Block<double>& values, const double* weights, Consumer use) {
     const Rows known{0, rung.first};
     const Rows unknown{rung.first, level_.size()};
     const std::vector<ChebyshevStep> steps = chebyshev_steps(rung);
@@ -104,47 +97,46 @@ class Predictor {
     if (!sum_) sum_.emplace(level_.size(), x_.vectors());
     Block<double>& sum = *sum_;
     each({0, level_.size()}, [&](Rows rows) {
-      rows.of(x_).setZero();
-      rows.of(sum).setZero();
+      zero_rows(rows.of(x_));
+      zero_rows(rows.of(sum));
     });
     each({rung.first, rung.last}, [&](Rows rows) {
-      rows.of(x_) = rows.of(values);
+      copy_rows(rows.of(x_), rows.of(values));
       scale_rows(rows.of(x_), lanes_, weights + rows.first);
       scale_rows(rows.of(x_), lanes_, &level_.inverse_degree[rows.first]);
       if (!level_.damping.empty()) scale_rows(rows.of(x_), lanes_, &level_.damping[rows.first]);
     });
-    relax(unknown, steps, level_.damping, [&](int step, Rows rows) { rows.of(sum) += shares[step] * rows.of(x_); });
+    relax(unknown, steps, level_.damping,
+          [&](int step, Rows rows) { combine_rows(rows.of(sum), 1, rows.of(sum), shares[step], rows.of(x_)); });
     // The known rows get D A sum, which is D y - W y with y = R sum, and W (x unscaled / known degree) from the start.
     apply_laplacian(sum);
     each({0, level_.size()}, [&](Rows rows) {
-      for (Index row = rows.first; row < rows.last; ++row) {
-        const double scale = level_.inverse_degree[row] * (level_.damping.empty() ? 1 : level_.damping[row]);
-        const double ratio = row < rung.first ? 0 : rung.inverse_known_degree[row - rung.first] / scale;
-        for (int j = 0; j < lanes_; ++j) x_.row(row)[j] = ratio * x_.row(row)[j] - residual_.row(row)[j];
+      if (rows.first >= rung.first) {
+        divide_rows(rows.of(x_), &level_.inverse_degree[rows.first]);
+        if (!level_.damping.empty()) divide_rows(rows.of(x_), &level_.damping[rows.first]);
+        scale_rows(rows.of(x_), lanes_, &rung.inverse_known_degree[rows.first - rung.first]);
       }
+      combine_rows(rows.of(x_), 1, rows.of(x_), -1, rows.of(residual_));
     });
     multiply(x_, known, [&](Rows rows, RowValues sums) {
-      for (Index row = rows.first; row < rows.last; ++row) {
-        const double degree = 1 / level_.inverse_degree[row];
-        for (int j = 0; j < lanes_; ++j) sums[(row - rows.first) * lanes_ + j] += degree * residual_.row(row)[j];
-      }
+      divide_rows(rows.of(residual_), &level_.inverse_degree[rows.first]);
+      combine_rows(sums, 1, sums, 1, rows.of(residual_));
       use(rows, sums);
     });
   }
 
   /// Chebyshev steps on the rows `unknown` of x. Each row of A is multiplied by its `damping`, unless that is empty.
-  template <class Visit>
-  void relax(Rows unknown, const std::vector<ChebyshevStep>& steps, const std::vector<double>& damping,
-             const Visit& visit) {
+  [[gnu::noinline]] void relax(Rows unknown, const std::vector<ChebyshevStep>& steps,
+                               const std::vector<double>& damping, Visitor visit) {
     for (int k = 0; k < std::ssize(steps); ++k) {
       apply_laplacian(x_);
       multiply(residual_, unknown, [&](Rows rows, RowValues sums) {
         visit(k, rows);
         scale_rows(sums, lanes_, &level_.inverse_degree[rows.first]);
-        sums -= rows.of(residual_);
+        combine_rows(sums, 1, sums, -1, rows.of(residual_));
         if (!damping.empty()) scale_rows(sums, lanes_, &damping[rows.first]);
-        rows.of(change_) = steps[k].keep * rows.of(change_) + steps[k].length * sums;
-        rows.of(x_) += rows.of(change_);
+        combine_rows(rows.of(change_), steps[k].keep, rows.of(change_), steps[k].length, sums);
+        combine_rows(rows.of(x_), 1, rows.of(x_), 1, rows.of(change_));
       });
     }
   }
@@ -152,32 +144,40 @@ class Predictor {
   /// Moves the coarse set's rows of `values` to the next level's order, or back.
   void reorder(Block<double>& values, bool to_coarse) {
     const Rows coarse{0, level_.first_own_row()};
-    each(coarse, [&](Rows rows) { rows.of(x_) = rows.of(values); });
+    each(coarse, [&](Rows rows) { copy_rows(rows.of(x_), rows.of(values)); });
     each(coarse, [&](Rows rows) {
       for (Index row = rows.first; row < rows.last; ++row) {
         const Index other = level_.coarse_row[row];
-        for (int j = 0; j < lanes_; ++j) values.row(to_coarse ? other : row)[j] = x_.row(to_coarse ? row : other)[j];
+        double* to = values.row(to_coarse ? other : row);
+        const double* from = x_.row(to_coarse ? row : other);
+        if (lanes_ == 1) {
+          *to = *from;
+        } else {
+          Line<double>::load(from).store(to);
+        }
       }
     });
   }
 
-  template <class Body>
-  void each(Rows range, const Body& body) const {
-    level_.pieces.for_each(range, lanes_, 1, body);
-  }
+  void each(Rows range, FunctionRef<void(Rows)> body) const { level_.pieces.for_each(range, lanes_, 1, body); }
 
  private:
+  [[gnu::noinline]] void divide_rows(RowValues y, const double* divisors) const {
+    std::array<double, Pieces::size> factors;
+    for (std::size_t row = 0, rows = y.size() / lanes_; row < rows; ++row) factors[row] = 1 / divisors[row];
+    scale_rows(y, lanes_, factors.data());
+  }
+
   /// residual = R x.
   void apply_laplacian(Block<double>& x) {
     multiply(x, {0, level_.size()}, [&](Rows rows, RowValues sums) {
       scale_rows(sums, lanes_, &level_.inverse_degree[rows.first]);
-      rows.of(residual_) = rows.of(x) - sums;
+      combine_rows(rows.of(residual_), 1, rows.of(x), -1, sums);
     });
   }
 
   /// Calls `use(rows, numbers)` on pieces of W x, while they are in the cache.
-  template <class Use>
-  void multiply(const Block<double>& x, Rows range, const Use& use) const {
+  [[gnu::noinline]] void multiply(const Block<double>& x, Rows range, Consumer use) const {
     level_.pieces.for_each(range, lanes_, 2 + std::ssize(level_.graph.values) / level_.size(), [&](Rows rows) {
       alignas(line_bytes) std::array<double, Pieces::size> product;
       const Tiles tiles{rows.first / tile_rows, tiles_of(rows.last)};

@@ -1,22 +1,51 @@
-// Ranges of rows, and how threads share them.
+// Ranges of rows, arithmetic on them, and how threads share them.
 #pragma once
 
 #include <algorithm>
+#include <span>
 #include <vector>
 
+#include "mcsfb/core/function_ref.hpp"
 #include "mcsfb/kernel/block.hpp"
 
 namespace mcsfb::detail {
 
 /// Rows of a block, with their lanes, as one array.
-using RowValues = Eigen::Map<Eigen::ArrayXd>;
+using RowValues = std::span<double>;
+
+/// y = a · u + b · v, where u or v may be y.
+[[gnu::noinline]] inline void combine_rows(RowValues y, double a, RowValues u, double b, RowValues v) {
+  constexpr std::size_t line = line_length<double>;
+  std::size_t i = 0;
+  for (; i + line <= y.size(); i += line) (a * Line<double>::load(&u[i]) + b * Line<double>::load(&v[i])).store(&y[i]);
+  for (; i < y.size(); ++i) y[i] = a * u[i] + b * v[i];
+}
+
+/// Multiplies each row of y by its own factor.
+[[gnu::noinline]] inline void scale_rows(RowValues y, int lanes, const double* factors) {
+  constexpr std::size_t line = line_length<double>;
+  std::size_t i = 0;
+  if (lanes > 1) {
+    for (; i < y.size(); i += line) (*factors++ * Line<double>::load(&y[i])).store(&y[i]);
+  }
+  for (; i + line <= y.size(); i += line) (Line<double>::load(factors + i) * Line<double>::load(&y[i])).store(&y[i]);
+  for (; i < y.size(); ++i) y[i] *= factors[i];
+}
+
+inline void copy_rows(RowValues to, RowValues from) {
+  std::copy(from.begin(), from.end(), to.begin());
+}
+
+inline void zero_rows(RowValues y) {
+  std::fill(y.begin(), y.end(), 0.0);
+}
 
 /// The rows from `first` to before `last`.
 struct Rows {
   Index first = 0;
   Index last = 0;
 
-  [[nodiscard]] RowValues of(Block<double>& block) const { return {block.row(first), (last - first) * block.lanes()}; }
+  [[nodiscard]] RowValues of(Block<double>& block) const { return {block.row(first), block.row(last)}; }
 };
 
 /// A level's rows in pieces that each lie within one rung, ordered by their place in the graph. So a thread keeps to
@@ -27,16 +56,9 @@ struct Pieces {
 
   std::vector<Rows> all;
 
-  void add_rung(Rows rung) {
-    for (Index first = rung.first; first < rung.last; first = all.back().last) {
-      all.push_back({first, std::min(rung.last, (first / size + 1) * size)});
-    }
-  }
-
   /// Calls `body(Rows)` in parallel on a `range` of whole rungs, in parts that do not depend on the number of threads.
   /// A number costs about `cost` multiply-adds.
-  template <class Body>
-  void for_each(Rows range, int lanes, Index cost, const Body& body) const {
+  [[gnu::noinline]] void for_each(Rows range, int lanes, Index cost, FunctionRef<void(Rows)> body) const {
     const Index count = std::ssize(all);
     const Index rows = size / lanes;
     parallel_for(count, cost * lanes * (range.last - range.first) / count, [&](Index k) {

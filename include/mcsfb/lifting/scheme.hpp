@@ -17,7 +17,9 @@ namespace mcsfb::detail {
 
 class LiftingScheme {
  public:
-  explicit LiftingScheme(Hierarchy hierarchy, const ProgressCallback& progress)
+  using Advance = FunctionRef<void(double fraction)>;
+
+  [[gnu::cold]] explicit LiftingScheme(Hierarchy hierarchy, const ProgressCallback& progress)
       : hierarchy_(std::move(hierarchy)), mass_(hierarchy_.vertices(), 1), inverse_mass_(hierarchy_.depth()) {
     const std::vector<double> ones(hierarchy_.vertices(), 1.0);
     std::ranges::copy(ones, mass_.row(0));
@@ -27,11 +29,12 @@ class LiftingScheme {
       inverse_mass_[m].resize(level.rungs.size());
       for (std::size_t k = level.rungs.size(); k-- > 0;) {
         report(progress, "weighing the vertices", 1 - share(level.rungs[k].last));
-        Eigen::ArrayXd& inverse = inverse_mass_[m][k];
+        std::vector<double>& inverse = inverse_mass_[m][k];
         inverse.resize(level.rungs[k].first);
-        predictor.transpose(level.rungs[k], mass_, ones.data(), [&](Rows rows, const RowValues& gained) {
-          rows.of(mass_) += gained.max(0);
-          inverse.segment(rows.first, gained.size()) = rows.of(mass_).inverse();
+        predictor.transpose(level.rungs[k], mass_, ones.data(), [&](Rows rows, RowValues gained) {
+          for (Index row = rows.first; row < rows.last; ++row) {
+            inverse[row] = 1 / (*mass_.row(row) += std::max(gained[row - rows.first], 0.0));
+          }
         });
       }
       predictor.reorder(mass_, true);
@@ -48,8 +51,7 @@ class LiftingScheme {
   }
 
   /// From values in the finest level's rows to details. Calls `advance(fraction)` on the way.
-  template <class Advance>
-  void analyze(Block<double>& values, const Advance& advance) const {
+  void analyze(Block<double>& values, Advance advance) const {
     for (int m = hierarchy_.depth() - 1; m > 0; --m) {
       const Level& level = hierarchy_.levels()[m];
       Predictor predictor(level, values.vectors());
@@ -63,8 +65,7 @@ class LiftingScheme {
   }
 
   /// From details to values in the rows of level `last`.
-  template <class Advance>
-  void synthesize(Block<double>& values, int last, const Advance& advance) const {
+  void synthesize(Block<double>& values, int last, Advance advance) const {
     for (int m = 1; m <= last; ++m) {
       const Level& level = hierarchy_.levels()[m];
       Predictor predictor(level, values.vectors());
@@ -84,20 +85,21 @@ class LiftingScheme {
 
   static void predict(Predictor& predictor, const Rung& rung, Block<double>& values, double sign) {
     predictor.predict(rung, values);
-    predictor.each({rung.first, rung.last}, [&](Rows rows) { rows.of(values) += sign * rows.of(predictor.x()); });
+    predictor.each({rung.first, rung.last},
+                   [&](Rows rows) { combine_rows(rows.of(values), 1, rows.of(values), sign, rows.of(predictor.x())); });
   }
 
   void update(Predictor& predictor, int m, std::size_t k, Block<double>& values, double sign) const {
     predictor.transpose(hierarchy_.levels()[m].rungs[k], values, mass_.row(0), [&](Rows rows, RowValues spread) {
       scale_rows(spread, values.lanes(), &inverse_mass_[m][k][rows.first]);
-      rows.of(values) += sign * spread;
+      combine_rows(rows.of(values), 1, rows.of(values), sign, spread);
     });
   }
 
   Hierarchy hierarchy_;
   Block<double> mass_;  ///< Of each row, when its own rung is reached.
   /// For each level and rung, of the known rows once they have gained the rung's mass.
-  std::vector<std::vector<Eigen::ArrayXd>> inverse_mass_;
+  std::vector<std::vector<std::vector<double>>> inverse_mass_;
 };
 
 }  // namespace mcsfb::detail

@@ -95,13 +95,19 @@ std::optional<Weights> weights_if_hermitian(const Compressed& matrix) {
   return result;
 }
 
+/// The rare way, which names what is wrong with a matrix. It is compiled for size, with all that it calls.
+template <SparseOperator Sparse>
+[[gnu::cold, gnu::flatten]] std::optional<Weights> weights_of_hermitian_part(const Sparse& matrix) {
+  return weights_if_hermitian(hermitian_part<typename Sparse::Scalar>(matrix));
+}
+
 template <SparseOperator Sparse>
 Weights weights_of(const Sparse& matrix) {
   require_square(matrix);
   require_vertex_count(matrix.rows());
   std::optional<Weights> weights;
   if constexpr (std::derived_from<Sparse, Eigen::SparseCompressedBase<Sparse>>) weights = weights_if_hermitian(matrix);
-  if (!weights) weights = weights_if_hermitian(hermitian_part<typename Sparse::Scalar>(matrix));
+  if (!weights) weights = weights_of_hermitian_part(matrix);
   require(weights.has_value(), "the matrix's entries are too large: the magnitude of one overflows");
   return std::move(*weights);
 }

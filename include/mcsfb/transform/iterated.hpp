@@ -39,7 +39,8 @@ class IteratedMcsfb {
   using Scalar = ScalarType;  ///< Of the operator, the signals and the coefficients.
 
   /// Builds the hierarchy. Throws `Error` unless `op` is square, finite and Hermitian.
-  explicit IteratedMcsfb(const Sparse& op, const IteratedOptions& options = {}) : progress_(options.progress) {
+  [[gnu::noinline]] explicit IteratedMcsfb(const Sparse& op, const IteratedOptions& options = {})
+      : progress_(options.progress) {
     const int bands = options.bands.value_or(limits::bands);
     detail::require_in_range("bands", bands, 1, limits::bands);
     bank_ = std::make_shared<const detail::IteratedBank>(detail::weights_of(op), bands, progress_);

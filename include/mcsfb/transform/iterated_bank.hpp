@@ -25,7 +25,7 @@ inline Fingerprint fingerprint_of(const GraphDigest& digest, double tolerance) {
 
 class IteratedBank {
  public:
-  IteratedBank(Weights weights, int most_bands, const ProgressCallback& progress)
+  [[gnu::cold]] IteratedBank(Weights weights, int most_bands, const ProgressCallback& progress)
       : scheme_(Hierarchy(std::move(weights), progress, most_bands), progress) {
     const Hierarchy& hierarchy = scheme_.hierarchy();
     Design design{.method = Method::iterated,
@@ -34,20 +34,22 @@ class IteratedBank {
                   .band_ends = {0},
                   .sets = VertexSets(hierarchy.depth())};
     std::vector<int> band_of(design.vertices);
+    std::vector<Index> next;  // Of each band, among the coefficients.
     for (int m = 0; m < hierarchy.depth(); ++m) {
       const Level& level = hierarchy.levels()[m];
       design.band_ends.push_back(static_cast<double>(level.size()));
-      design.sets[m].reserve(level.size() - level.first_own_row());
-      for (Index row = level.first_own_row(); row < level.size(); ++row) band_of[hierarchy.owners()[row]] = m;
+      design.sets[m].resize(level.size() - level.first_own_row());
+      next.push_back(level.first_own_row());
+      for (Index row = next[m], end = level.size(); row < end; ++row) band_of[hierarchy.owners()[row]] = m;
     }
     std::vector<Row> place(design.vertices);
     for (Index vertex = 0; vertex < design.vertices; ++vertex) {
       const int m = band_of[vertex];
-      place[vertex] = static_cast<Row>(hierarchy.levels()[m].first_own_row() + std::ssize(design.sets[m]));
-      design.sets[m].push_back(vertex);
+      place[vertex] = static_cast<Row>(next[m]++);
+      design.sets[m][place[vertex] - static_cast<Row>(design.band_ends[m])] = vertex;
     }
-    places_.reserve(design.vertices);
-    for (const Row vertex : hierarchy.owners()) places_.push_back(place[vertex]);
+    places_ = hierarchy.owners();
+    for (Row& vertex : places_) vertex = place[vertex];
     design_ = std::make_shared<const Design>(std::move(design));
   }
 
@@ -61,7 +63,7 @@ class IteratedBank {
   /// In increasing order.
   [[nodiscard]] std::vector<Index> level_vertices(int m) const {
     std::vector<Index> vertices(level(m).originals.begin(), level(m).originals.end());
-    std::ranges::sort(vertices);
+    std::sort(vertices.begin(), vertices.end());
     return vertices;
   }
 
@@ -116,7 +118,7 @@ class IteratedBank {
     const std::vector<Row>& originals = level(m).originals;
     std::vector<Row> order(originals.size());
     std::iota(order.begin(), order.end(), Row{0});
-    std::ranges::sort(order, {}, [&](Row vertex) { return originals[vertex]; });
+    sort_by(order, [&](Row vertex) { return Index{originals[vertex]}; });
     return inverse_permutation(order);
   }
 
@@ -135,7 +137,8 @@ class IteratedBank {
       // A power of two brings each vector near 1, far from overflow.
       std::array<double, line_length<double>> scales{};
       parallel_for(count, size, [&](Index j) {
-        const auto largest = static_cast<double>(from.col((first + j) / parts).cwiseAbs().maxCoeff());
+        const auto largest =
+            static_cast<double>(largest_magnitude(&from.coeffRef(0, (first + j) / parts), from.rows()));
         scales[j] = std::ldexp(1.0, largest > 0 ? std::clamp(std::ilogb(largest), -1000, 1000) : 0);
       });
       Block<double> values(size, count);

@@ -45,7 +45,7 @@ template <class Coder>
 class GammaModel {
  public:
   template <class Coder>
-  std::uint64_t code(Coder& coder, std::uint64_t value) {
+  [[gnu::noinline]] std::uint64_t code(Coder& coder, std::uint64_t value) {
     const auto width = static_cast<unsigned>(std::bit_width(value));
     unsigned length = 0;
     while (length < longer_.size() && coder.bit(longer_[length], length < width)) ++length;
@@ -66,7 +66,7 @@ class GammaModel {
 class ResidualModel {
  public:
   /// Starts each context at the geometric distribution that has its expected size.
-  ResidualModel() {
+  [[gnu::noinline]] ResidualModel() {
     constexpr int confidence = 6;  // In observations.
     for (int expected = 3 * log_unit; expected-- > 0;) {
       const auto [context, shift] = classify(expected);

@@ -59,7 +59,7 @@ class RangeEncoder {
   }
 
   /// Two bytes name a part of the range, whatever follows them.
-  std::string finish() {
+  [[gnu::cold]] std::string finish() {
     low_ += 0xFFFFU;
     shift_out();
     shift_out();
@@ -68,7 +68,7 @@ class RangeEncoder {
   }
 
  private:
-  void shift_out() {
+  [[gnu::noinline]] void shift_out() {
     if (low_ >> 32U != 0) {
       for (auto byte = coded_.rbegin(); byte != coded_.rend(); ++byte) {
         *byte = static_cast<char>(static_cast<unsigned char>(*byte) + 1U);
