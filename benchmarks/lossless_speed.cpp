@@ -28,9 +28,13 @@ int main(int argc, char** argv) try {
     result = bank.synthesize(coefficients);
     synthesis = std::min(synthesis, seconds());
   }
-  std::cout << set_up << ' ' << synthesis << ' ' << result.iterations << ' ' << bank.design().atoms() - signal.size()
-            << ' ' << (result.signal - signal).squaredNorm() / signal.squaredNorm() << '\n';
-  return result.converged ? 0 : 1;
+  start = std::chrono::steady_clock::now();
+  const mcsfb::LosslessMcsfb reopened(laplacian, bank.design());
+  const double reopening = seconds();
+  std::cout << set_up << ' ' << synthesis << ' ' << reopening << ' ' << result.iterations << ' '
+            << bank.design().atoms() - signal.size() << ' '
+            << (result.signal - signal).squaredNorm() / signal.squaredNorm() << '\n';
+  return result.converged && reopened.check().passed ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

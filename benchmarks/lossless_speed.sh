@@ -21,9 +21,9 @@ compile "$work/now" "$root/include"
 
 before=$("$work/before" "$@")
 now=$("$work/now" "$@")
-echo "| version | set-up, s | synthesis, s | iterations | atoms beyond N | NMSE |"
-echo "| --- | --- | --- | --- | --- | --- |"
-awk '{ printf "| %s | %.3g | %.3g | %d | %d | %.1e |\n", $1, $2, $3, $4, $5, $6 }
-  NR == 1 { set_up = $2; synthesis = $3 }
-  NR == 2 { printf "| times as fast | %.2f | %.2f | | | |\n", set_up / $2, synthesis / $3 }' <<< "0.1 $before
+echo "| version | set-up, s | synthesis, s | opening a design, s | iterations | atoms beyond N | NMSE |"
+echo "| --- | --- | --- | --- | --- | --- | --- |"
+awk '{ printf "| %s | %.3g | %.3g | %.3g | %d | %d | %.1e |\n", $1, $2, $3, $4, $5, $6, $7 }
+  NR == 1 { split($0, old) }
+  NR == 2 { printf "| times as fast | %.2f | %.2f | %.2f | | | |\n", old[2] / $2, old[3] / $3, old[4] / $4 }' <<< "0.1 $before
 now $now"

@@ -1,5 +1,6 @@
 #include "mcsfb/transform/lossless.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <memory>
@@ -53,6 +54,12 @@ Matrix<double> dense_analysis(const Sparse& op, const Design& design) {
   return rows;
 }
 
+/// With the rows scaled to unit norm.
+double smallest_singular_value(const Matrix<double>& analysis) {
+  const Matrix<double> unit_rows = analysis.rowwise().normalized();
+  return std::sqrt(Spectrum(Sparse(Matrix<double>(unit_rows.transpose() * unit_rows).sparseView())).values()[0]);
+}
+
 TEST_CASE("the round trip is lossless on every family of graphs, with both Laplacians", "[lossless]") {
   const std::vector<std::pair<std::string, Sparse>> graphs{
       {"one vertex", Sparse(1, 1)},
@@ -99,10 +106,10 @@ TEST_CASE("the round trip is lossless for complex operators, in float, and in an
   check_lossless(LosslessMcsfb(with_phases(op)));
   check_lossless(LosslessMcsfb(Eigen::SparseMatrix<Complex>(op.cast<Complex>())));
   for (const double unit : {1e-12, 1e12}) {
-    const LosslessMcsfb narrow(Eigen::SparseMatrix<float>((unit * op).cast<float>()));
-    check_lossless(narrow, 1e-8);
+    const LosslessMcsfb single(Eigen::SparseMatrix<float>((unit * op).cast<float>()));
+    check_lossless(single, 1e-8);
     const Vector<float> signal = (unit * noise(op.rows())).cast<float>();
-    CHECK(nmse(narrow.synthesize(narrow.analyze(signal)).signal, signal) <= 1e-8);
+    CHECK(nmse(single.synthesize(single.analyze(signal)).signal, signal) <= 1e-8);
     check_lossless(LosslessMcsfb(Sparse(unit * op)));
   }
 }
@@ -113,9 +120,7 @@ TEST_CASE("the check's figures agree with the dense matrix of atoms", "[lossless
   const Matrix<double> analysis = dense_analysis(op, bank.design());
   const Vector<double> signal = noise(144);
   CHECK(relative_error(bank.analyze(signal).values, analysis * signal) < 1e-12);
-  const Matrix<double> unit_rows = analysis.rowwise().normalized();
-  const double sigma =
-      std::sqrt(Spectrum(Sparse(Matrix<double>(unit_rows.transpose() * unit_rows).sparseView())).values()[0]);
+  const double sigma = smallest_singular_value(analysis);
   CHECK(bank.check().smallest_singular_value <= sigma);
   CHECK(bank.check().smallest_singular_value > sigma / 2);
   CHECK(std::abs(bank.synthesize(bank.analyze(signal)).iterations - bank.check().iterations) <
@@ -181,10 +186,10 @@ TEST_CASE("a check vouches only for the atoms that it was made on, in memory and
     write_design(scratch / "design", design);
     return read_design(scratch / "design");
   };
-  int reports = 0;
-  const auto count = [&](const Progress& /*progress*/) { return ++reports > 0; };
+  int iterations = 0;
+  const auto count = [&](const Progress& /*progress*/) { return ++iterations > 0; };
   CHECK(LosslessMcsfb(op, stored(original.design()), count).design() == original.design());
-  CHECK(reports == 0);
+  CHECK(iterations < original.check().iterations);
 
   std::vector<Design> edits(3, original.design());
   edits[0].sets[4].pop_back();
@@ -199,14 +204,33 @@ TEST_CASE("a check vouches only for the atoms that it was made on, in memory and
     CHECK_FALSE(original.synthesize(coefficients).converged);
   }
 
-  // A sound design without the checksum stays as it is, unless it claims too much.
+  // A sound design that claims too much gets a new check.
   Design claimed = original.design();
-  claimed.check.smallest_singular_value *= 0.999;
-  CHECK(LosslessMcsfb(op, claimed).design() == claimed);
   claimed.check.smallest_singular_value = 1;
   const LosslessMcsfb corrected(op, claimed);
   CHECK(std::abs(corrected.check().smallest_singular_value / original.check().smallest_singular_value - 1) < 0.05);
   check_lossless(corrected);
+}
+
+TEST_CASE("after one atom is moved, the check's singular value is still a lower bound", "[lossless]") {
+  const Sparse op = laplacian(grid_graph(9, 9));
+  const Design original = LosslessMcsfb(op).design();
+  int corrected = 0;
+  for (Index k = 0; k < 12; ++k) {
+    Design edit = original;
+    std::vector<Index>& set = edit.sets[4];
+    Index vertex = 5 * k;
+    while (std::ranges::binary_search(set, vertex)) ++vertex;
+    set[(7 * k) % std::ssize(set)] = vertex;
+    std::ranges::sort(set);
+    const LosslessMcsfb bank(op, edit);
+    if (!bank.check().passed) continue;
+    corrected += bank.check() == original.check ? 0 : 1;
+    CHECK(bank.check().smallest_singular_value <= smallest_singular_value(dense_analysis(op, edit)));
+    const auto result = bank.synthesize(bank.analyze(noise(81)));
+    if (result.converged) CHECK(nmse(result.signal, noise(81)) < 1e-20);
+  }
+  CHECK(corrected >= 3);
 }
 
 TEST_CASE("a bank warns of bands that its order cannot resolve, and not of empty ones", "[lossless]") {

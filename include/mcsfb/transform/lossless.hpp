@@ -34,9 +34,9 @@ class LosslessMcsfb {
                                                       detail::design_lossless<detail::RealOf<Scalar>>(kernel, options));
   }
 
-  /// Skips the set-up, with the design of an earlier bank or of a compressed signal on the same operator. A design that
-  /// was edited, or stored by version 0.1, is checked again, which takes about as long as one synthesis.
-  /// Throws `Error` if the design belongs to another operator or another kind of bank.
+  /// Skips the set-up, with the design of an earlier bank or of a compressed signal on the same operator. A design can
+  /// be edited, so a passed check is confirmed, in less time than a synthesis takes. `check()` has the outcome. Throws
+  /// `Error` if the design belongs to another operator or another kind of bank.
   template <std::same_as<Design> Stored>
   LosslessMcsfb(const Sparse& op, const Stored& design, ProgressCallback progress = {})
       : bank_(detail::verified_bank(detail::prepare(op, design, Method::lossless),
@@ -65,8 +65,9 @@ class LosslessMcsfb {
     return bank_->analyze<Scalar>(signals);
   }
 
-  /// `converged` means that the error is within the tolerance, which only a design that passed its check can promise.
-  /// Coefficients from `compress` give the projection onto their atoms.
+  /// The f whose coefficients fit best, by CGLS. `converged` means that its error is within the tolerance, which only a
+  /// design that passed its check can promise. Coefficients from `compress` give the projection onto their atoms.
+  /// Throws `Error` for coefficients that are not finite, or that belong to another operator or kind of bank.
   [[nodiscard]] Synthesis<Scalar> synthesize(const Coefficients<Scalar>& coefficients,
                                              const SynthesisOptions& options = {}) const {
     Synthesis<Scalar> result = bank_for(coefficients)->invert(coefficients.values, options, progress_);
@@ -75,18 +76,22 @@ class LosslessMcsfb {
   }
 
   /// The synthesis with all other bands set to zero, so that the bands sum to the signal. A mean goes with band 0.
+  /// Throws `Error` as `synthesize` does, or for a band out of range.
   [[nodiscard]] Synthesis<Scalar> synthesize_band(const Coefficients<Scalar>& coefficients, int band,
                                                   const SynthesisOptions& options = {}) const {
     return synthesize(detail::band_alone(coefficients, band), options);
   }
 
-  /// h_band(A) δ_vertex, whether or not the vertex is in the band's set.
+  /// h_band(A) δ_vertex, whether or not the vertex is in the band's set. Throws `Error` if either is out of range.
   [[nodiscard]] Vector<Scalar> atom(int band, Index vertex) const { return bank_->atom<Scalar>(band, vertex); }
 
  private:
   [[nodiscard]] std::shared_ptr<const detail::JointBank> bank_for(const Coefficients<Scalar>& coefficients) const {
     detail::require_valid(coefficients);
-    if (coefficients.design == bank_->design() || *coefficients.design == design()) return bank_;
+    if (coefficients.design == bank_->design()) return bank_;
+    Design theirs = *coefficients.design;
+    theirs.check = check();  // The same atoms need no second check.
+    if (theirs == design()) return bank_;
     return detail::verified_bank(detail::adopt(bank_->op(), *coefficients.design, Method::lossless),
                                  coefficients.design, progress_);
   }

@@ -6,9 +6,7 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <cstdint>
 #include <limits>
 #include <type_traits>
 #include <utility>
@@ -34,9 +32,11 @@ inline constexpr double ritz_margin = 0.8;
 /// Rounding errors in the coefficients grow by 1/σ_min, and no iteration takes them back.
 template <class Real>
 bool survives_rounding(double smallest_singular_value, double error = lossless_error<Real>) {
-  return 4 * static_cast<double>(std::numeric_limits<Real>::epsilon()) <= smallest_singular_value * error;
+  constexpr auto rounding = 4 * static_cast<double>(std::numeric_limits<Real>::epsilon());  // Of one analysis.
+  return rounding <= smallest_singular_value * error;
 }
 
+/// Analyzes and synthesizes a random signal. It passes within half of the lossless error, which leaves a margin.
 template <class Real>
 DesignCheck round_trip(ScaledAtoms<Real> atoms, const Random& random, const StoppingRule& rule,
                        const ProgressCallback& progress) {
@@ -59,7 +59,7 @@ DesignCheck round_trip(ScaledAtoms<Real> atoms, const Random& random, const Stop
 /// A round trip in double precision, almost down to rounding, which finds σ_min.
 inline DesignCheck measure_design(ScaledAtoms<double> atoms, const Random& random, int max_iterations,
                                   const ProgressCallback& progress) {
-  constexpr double least_residual = 3e-14;
+  constexpr double least_residual = 3e-14;  // About 100 ε, which the true residual still reaches.
   return round_trip(std::move(atoms), random, {least_residual, max_iterations, 0, true}, progress);
 }
 
@@ -76,27 +76,16 @@ DesignCheck check_design(const ChosenAtoms& chosen, const Random& random, int ma
   return {second.passed, second.iterations, std::max(first.nmse, second.nmse), sigma};
 }
 
-/// The design's σ_min, with its lowest 32 bits replaced by a checksum of the others and of all that fixes the atoms.
-/// A check vouches for a design only while its σ_min has this value. That moves an estimate by less than 1e-6 of
-/// itself, and needs no room in a `Design` or a file. A design without the checksum, edited or from version 0.1, is
-/// checked again.
-inline double with_checksum(const Design& design) {
-  constexpr std::uint64_t low_bits = 0xFFFFFFFFU;
-  const std::uint64_t high = std::bit_cast<std::uint64_t>(design.check.smallest_singular_value) & ~low_bits;
-  Random hash = Random(high).fork(design.seed).fork(design.order).fork(design.damping ? 1 : 0).fork(design.vertices);
-  for (const double form : design.fingerprint.forms) hash = hash.fork(std::bit_cast<std::uint64_t>(form));
-  for (const double end : design.band_ends) hash = hash.fork(std::bit_cast<std::uint64_t>(end));
-  for (const auto& set : design.sets) {
-    hash = hash.fork(set.size());
-    for (const Index vertex : set) hash = hash.fork(vertex);
-  }
-  return std::bit_cast<double>(high | (hash.bits() & low_bits));
-}
-
-/// `check` was made on the design as it stands.
-inline void record_check(Design& design, const DesignCheck& check) {
-  design.check = check;
-  if (check.passed) design.check.smallest_singular_value = with_checksum(design);
+/// Whether `sigma`, from an earlier check, is a lower bound on the singular values of these atoms. A random signal is
+/// recovered until the bound promises a small error. A weaker direction then shows in the Ritz values or in the error.
+inline bool confirm_singular_value(ScaledAtoms<double> atoms, double sigma, const Random& random, int max_iterations,
+                                   const ProgressCallback& progress) {
+  // The signal has about 1 in each direction, so this is also the chance that a lost direction goes unseen.
+  constexpr double largest_error = 1e-4;
+  const double tolerance = largest_error / std::sqrt(static_cast<double>(atoms.op().rows()));
+  const DesignCheck found = round_trip(std::move(atoms), random, {tolerance, max_iterations, sigma, true}, progress);
+  return is_finite(found.nmse) && std::sqrt(found.nmse) <= tolerance &&
+         found.smallest_singular_value >= ritz_margin * sigma;
 }
 
 }  // namespace mcsfb::detail

@@ -56,11 +56,16 @@ class JointBank : public PolynomialBank {
     return result;
   }
 
-  /// What a round trip says of the atoms as they are.
-  [[nodiscard]] DesignCheck measure(const ProgressCallback& progress) const {
+  /// The design's check if it holds for the atoms as they are, and else a new one.
+  [[nodiscard]] DesignCheck verified_check(const ProgressCallback& progress) const {
+    const DesignCheck& claimed = design()->check;
+    if (design()->method != Method::lossless || !claimed.passed) return claimed;
     constexpr int stream = -3;  // The set-up uses the streams above this.
-    return measure_design({op(), atoms(), scales_, 1}, Random(design()->seed).fork(stream), iteration_limit(),
-                          progress);
+    const Random random = Random(design()->seed).fork(stream);
+    const auto scaled = [&] { return ScaledAtoms<double>(op(), atoms(), scales_, 1); };
+    return confirm_singular_value(scaled(), claimed.smallest_singular_value, random, iteration_limit(), progress)
+               ? claimed
+               : measure_design(scaled(), random, iteration_limit(), progress);
   }
 
  private:
@@ -69,9 +74,9 @@ class JointBank : public PolynomialBank {
     return is_basis ? AtomScaling::accurate : AtomScaling::rough;
   }
 
-  /// Edited coefficients, which no signal may fit exactly, can take twice the iterations of the check.
   [[nodiscard]] int iteration_limit() const {
-    return std::clamp(3 * design()->check.iterations, least_iteration_limit, limits::iterations);
+    constexpr int reserve = 3;  // Edited coefficients, which no signal may fit, can take twice the check's iterations.
+    return std::clamp(reserve * design()->check.iterations, least_iteration_limit, limits::iterations);
   }
 
   template <class Real>
@@ -91,18 +96,15 @@ class JointBank : public PolynomialBank {
   Vector<float> scales_;
 };
 
-/// The bank for a design that the caller brought. A passed check that may not belong to these atoms is made again, and
-/// is replaced if it promised too much.
+/// The bank for a design that the caller brought, which may have been edited since its check.
 inline std::shared_ptr<const JointBank> verified_bank(const Operator& op, const std::shared_ptr<const Design>& design,
                                                       const ProgressCallback& progress) {
   auto bank = std::make_shared<const JointBank>(op, design);
-  const double claimed = design->check.smallest_singular_value;
-  if (design->method != Method::lossless || !design->check.passed || claimed == with_checksum(*design)) return bank;
-  const DesignCheck found = bank->measure(progress);
-  if (found.passed && found.smallest_singular_value >= ritz_margin * claimed) return bank;
-  Design corrected = *design;
-  record_check(corrected, found);
-  return std::make_shared<const JointBank>(op, std::make_shared<const Design>(std::move(corrected)));
+  const DesignCheck check = bank->verified_check(progress);
+  if (check == design->check) return bank;
+  auto corrected = std::make_shared<Design>(*design);
+  corrected->check = check;
+  return std::make_shared<const JointBank>(op, std::move(corrected));
 }
 
 }  // namespace mcsfb::detail

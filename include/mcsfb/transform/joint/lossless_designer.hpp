@@ -32,6 +32,9 @@ DesignCheck improve_until_lossless(Dictionary& dictionary, BasisSearch& search, 
   constexpr int critical_rounds = 14;          // Until the limit is about 250, where a synthesis would take thousands.
   constexpr double atoms_per_direction = 1.5;  // A direction that is partly recovered counts less than 1.
   constexpr Index exchange_ratio = 8;  // A round exchanges at most N / 8 atoms, or it would undo the earlier ones.
+  constexpr double none_weak = 0.3;    // A lost direction counts about 1, so below this the check is worth its time.
+  constexpr double none_lost = 0.6;    // Before a surplus is added, a design that is merely slow is checked too.
+  constexpr double weakest_few = 2;    // After a failed check, the probes must still hold this many directions.
   constexpr int all_rounds = 2 * critical_rounds;
   const auto iterations_in = [&](int round) {
     return first_iterations * std::pow(growth, std::min(round, critical_rounds - 1));
@@ -49,13 +52,10 @@ DesignCheck improve_until_lossless(Dictionary& dictionary, BasisSearch& search, 
     search.announce(critical ? "exchanging atoms" : "repairing weak directions",
                     critical ? iterations_in(round - 1) / iterations_in(all_rounds)
                              : static_cast<double>(round) / critical_rounds - 1);
-    // A lost direction counts about 1, so there is none below these. Before a surplus, a slow design gets its chance.
-    constexpr double sound = 0.3;
-    constexpr double slow = 0.6;
-    double weak = search.count_weak_directions(iterations, sound);
-    if (weak <= (critical ? sound : slow)) {
+    double weak = search.count_weak_directions(iterations, none_weak);
+    if (weak <= (critical ? none_weak : none_lost)) {
       if (const DesignCheck outcome = check(round); outcome.passed) return outcome;
-      weak = search.count_weak_directions(iterations, 2);  // Stops while the probes still hold the weakest few.
+      weak = search.count_weak_directions(iterations, weakest_few);
     }
     const Index wanted = 1 + std::min(static_cast<Index>(std::ceil(atoms_per_direction * weak)), size / exchange_ratio);
     const Index to_keep = critical ? 0 : std::min(cap - surplus, std::max(wanted, surplus));
@@ -81,9 +81,8 @@ std::shared_ptr<const Design> design_lossless(const Operator& op, const Lossless
   Dictionary dictionary(op, polynomials_of(op, design), options.seed);
   BasisSearch search(dictionary, options.seed, options.progress);
   search.grow();
-  const DesignCheck check = improve_until_lossless<Real>(dictionary, search, options);
+  design.check = improve_until_lossless<Real>(dictionary, search, options);
   design.sets = dictionary.sorted_sets();
-  record_check(design, check);
   require(design.check.passed || options.allow_lossy, "no lossless design was found: with ", design.atoms(),
           " atoms on ", design.vertices, " vertices, a random signal came back with an NMSE of ", design.check.nmse,
           " after ", design.check.iterations, " iterations. Lower the order, or raise max_surplus or max_iterations");
