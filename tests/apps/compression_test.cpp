@@ -73,13 +73,21 @@ TEST_CASE("compression stops near a target error, in any units, or says that the
 TEST_CASE("compression works in float and on complex operators", "[compression]") {
   const Sparse op = laplacian(grid_graph(side, side));
   const double expected = compress(op, picture(), {.count = 60}).nmse;
-  const auto narrow = compress(Eigen::SparseMatrix<float>(op.cast<float>()), picture().cast<float>(), {.count = 60});
-  const auto turned =
+  const auto single = compress(Eigen::SparseMatrix<float>(op.cast<float>()), picture().cast<float>(), {.count = 60});
+  const auto rotated =
       compress(Eigen::SparseMatrix<Complex>(op.cast<Complex>()), Complex(0.6, 0.8) * picture(), {.count = 60});
-  CHECK(narrow.reached);
-  CHECK(turned.reached);
-  CHECK(narrow.nmse < 2 * expected);
-  CHECK(turned.nmse < 2 * expected);
+  CHECK(single.reached);
+  CHECK(rotated.reached);
+  CHECK(single.nmse < 2 * expected);
+  CHECK(rotated.nmse < 2 * expected);
+}
+
+TEST_CASE("a Laplacian with the other sign compresses as well", "[compression]") {
+  const Sparse op = laplacian(grid_graph(side, side));
+  const Sparse negated = -op;
+  const auto compressed = compress(negated, picture(), {.count = 40});
+  const auto result = LosslessMcsfb(negated, *compressed.coefficients.design).synthesize(compressed.coefficients);
+  CHECK(nmse(result.signal, picture()) < 1.2 * compress(op, picture(), {.count = 40}).nmse);
 }
 
 TEST_CASE("a signal on many small components synthesizes at any budget", "[compression]") {

@@ -8,7 +8,9 @@
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
+#include "mcsfb/graph/laplacian.hpp"
 #include "mcsfb/sampling/basis_search.hpp"
 #include "mcsfb/sampling/pursuit.hpp"
 #include "mcsfb/spectral/band_design.hpp"
@@ -51,12 +53,13 @@ inline Index atom_budget(const CompressionOptions& options, Index vertices) {
   if (!options.fraction) return options.count.value_or(vertices) - 1;
   require(*options.fraction > 0 && *options.fraction <= 1, "fraction must be above 0 and at most 1, but is ",
           *options.fraction);
-  return std::max<Index>(static_cast<Index>(*options.fraction * static_cast<double>(vertices) + 1e-9) - 1, 0);
+  constexpr double rounding = 1e-9;  // A product that should be whole must not be rounded down.
+  return std::max<Index>(static_cast<Index>(*options.fraction * static_cast<double>(vertices) + rounding) - 1, 0);
 }
 
 /// Bands and order for about `atoms` atoms. The lowest band must hold far fewer eigenvalues than that, and the fewer
-/// the atoms, the farther each has to reach.
-inline Design pursuit_bands(const Operator& op, const SpectralDensity& density, Index atoms,
+/// the atoms, the farther each has to reach. If `negated`, the smooth end is the top, and the bands narrow towards it.
+inline Design pursuit_bands(const Operator& op, const SpectralDensity& density, bool negated, Index atoms,
                             const CompressionOptions& options) {
   constexpr double extra_bands = 4.2;    // Halving each time, the lowest band then holds about a ninth of `atoms`.
   constexpr double order_per_hop = 8;    // On a surface, the atoms lie √ratio hops apart.
@@ -68,8 +71,9 @@ inline Design pursuit_bands(const Operator& op, const SpectralDensity& density, 
       options.bands.value_or(std::clamp(static_cast<int>(std::lround(std::log2(ratio) + extra_bands)), 2, most_bands));
   const int order = options.order.value_or(
       static_cast<int>(std::clamp(order_per_hop * std::sqrt(ratio), least_order, highest_order)));
-  Design design = start_design(op, Method::pursuit, design_bands(density, {.bands = bands, .adjust_ends = false}),
-                               order, options.seed);
+  std::vector<double> ends = design_bands(density, {.bands = bands, .adjust_ends = false});
+  for (int m = 1; m < bands && negated; ++m) ends[m] = density.quantile(1 - std::ldexp(1.0, -m));
+  Design design = start_design(op, Method::pursuit, std::move(ends), order, options.seed);
   design.mean_removed = true;
   return design;
 }
@@ -103,7 +107,7 @@ class AtomChooser {
   /// Removes atoms that are nearly combinations of the others, as those of different bands are on a small component.
   /// The first attempts spend the freed budget again. Later ones remove ever more, so they end with no atoms at worst.
   void prune(int attempt) {
-    constexpr int refills = 2;
+    constexpr int refills = 2;       // Each may bring new dependent atoms.
     constexpr int iterations = 100;  // These resolve singular values down to about a hundredth of the largest.
     BasisSearch search(dictionary_, design_.seed + attempt, *progress_);
     search.announce("removing dependent atoms", 0);
@@ -151,7 +155,7 @@ class AtomChooser {
 };
 
 template <class Scalar>
-Compression<Scalar> compress(const Operator& op, const Signals<Scalar>& signal, Index budget,
+Compression<Scalar> compress(const Operator& op, bool negated, const Signals<Scalar>& signal, Index budget,
                              const CompressionOptions& options) {
   const Vector<Scalar> mean = column_means<Scalar>(signal);
   // The pursuit runs in double precision, on the centred signal in units of the signal's norm.
@@ -163,12 +167,12 @@ Compression<Scalar> compress(const Operator& op, const Signals<Scalar>& signal, 
   load_rows(read_parts(target), 0, op.layout().source, block);
   constexpr double goal_margin = 0.99;  // For the rounding of the coefficients and the tolerance of the synthesis.
   const double goal = std::max(goal_margin * options.nmse.value_or(0), std::pow(lossless_tolerance<RealOf<Scalar>>, 2));
-  // The lowest bands are narrow, and need a finer density than a bank's.
-  const SpectralDensity density =
-      estimate_density(op, {.order = 100, .points = 1000, .seed = options.seed, .progress = options.progress});
+  constexpr int density_order = 100;  // The lowest bands are narrow, and need a finer density than a bank's.
+  const SpectralDensity density = estimate_density(
+      op, {.order = density_order, .points = 10 * density_order, .seed = options.seed, .progress = options.progress});
   const auto choose = [&](Index atoms) {
-    return std::make_unique<AtomChooser>(op, density, pursuit_bands(op, density, atoms, options), block, budget, goal,
-                                         options.progress);
+    return std::make_unique<AtomChooser>(op, density, pursuit_bands(op, density, negated, atoms, options), block,
+                                         budget, goal, options.progress);
   };
 
   constexpr Index usual_ratio = 10;  // The first guess of N / atoms for an error, which is revised if it is far off.
@@ -199,15 +203,15 @@ Compression<Scalar> compress(const Operator& op, const Signals<Scalar>& signal, 
 }  // namespace detail
 
 /// Chooses the atoms h_m(A) δ_i that best describe one signal, by stagewise pursuit, and returns their coefficients.
-/// Atoms that would keep the synthesis from converging are dropped, so a little of the budget may be left. For W - D,
-/// give
-/// `-op` (see `is_negated_laplacian`). Throws `Error` for an invalid matrix, signal or option.
+/// Atoms that would keep the synthesis from converging are dropped, so a little of the budget may be left. A Laplacian
+/// may have either sign. Throws `Error` for an invalid matrix, signal or option.
 template <SparseOperator Sparse, class Scalar = typename Sparse::Scalar>
 Compression<Scalar> compress(const Sparse& op, const Signals<Scalar>& signal, const CompressionOptions& options) {
   detail::require_signals(signal, op.rows());
   detail::require(signal.cols() == 1, "compression takes one signal, but was given ", signal.cols());
   const Index budget = detail::atom_budget(options, op.rows());
-  return detail::compress<Scalar>(detail::prepare(op, options.bounds), signal, budget, options);
+  const detail::Operator kernel = detail::prepare(op, options.bounds);
+  return detail::compress<Scalar>(kernel, is_negated_laplacian(op), signal, budget, options);
 }
 
 }  // namespace mcsfb
