@@ -116,6 +116,8 @@ TEST_CASE("denoising copes with nearly empty bands, and refuses bad input", "[ap
     CHECK(result.signal.norm() <= noise(graph.rows()).norm());
   }
   const Sparse op = laplacian(path_graph(9));
+  const auto until_second_signal = [](const Progress& now) { return now.stage != "denoising" || now.fraction == 0; };
+  CHECK_THROWS_AS(denoise(op, noise(9, 2), {.progress = until_second_signal}), Cancelled);
   CHECK_ERROR(denoise(op, noise(9), {.noise = -1}), "noise must be");
   CHECK_ERROR(denoise(op, noise(9), {.bands = 1}), "bands must be");
   CHECK_ERROR(denoise(op, noise(9) * std::nan("")), "NaN");

@@ -1,5 +1,8 @@
 #include "mcsfb/spectral/filtering.hpp"
 
+#include <Spectra/MatOp/SparseSymMatProd.h>
+#include <Spectra/SymEigsSolver.h>
+
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -26,7 +29,7 @@ template <class Op, class Exact>
 void check_filtering(const Op& op, const Eigen::SparseMatrix<Exact>& exact) {
   using Scalar = typename Op::Scalar;
   const double tolerance = std::is_same_v<detail::RealOf<Scalar>, float> ? 1e-5 : 1e-12;
-  const auto widened = [](const Matrix<Scalar>& values) -> Matrix<Exact> { return values.template cast<Exact>(); };
+  const auto as_exact = [](const Matrix<Scalar>& values) -> Matrix<Exact> { return values.template cast<Exact>(); };
   const ChebyshevOperator prepared(op);
   const Spectrum spectrum(exact);
   for (const Index columns : {1, 21}) {
@@ -37,15 +40,15 @@ void check_filtering(const Op& op, const Eigen::SparseMatrix<Exact>& exact) {
     Matrix<Exact> sum = Matrix<Exact>::Zero(x.rows(), columns);
     Exact forward = 0;
     for (std::size_t m = 0; m < filters.size(); ++m) {
-      CHECK(relative_error(widened(bands[m]), Matrix<Exact>(spectrum.of(filters[m]) * widened(x))) < tolerance);
-      sum += widened(bands[m]);
+      CHECK(relative_error(as_exact(bands[m]), Matrix<Exact>(spectrum.of(filters[m]) * as_exact(x))) < tolerance);
+      sum += as_exact(bands[m]);
       y.push_back(noise<Scalar>(x.rows(), columns, m + 2));
-      forward += widened(y[m]).conjugate().cwiseProduct(widened(bands[m])).sum();
+      forward += as_exact(y[m]).conjugate().cwiseProduct(as_exact(bands[m])).sum();
     }
-    CHECK(relative_error(sum, widened(x)) < tolerance);
+    CHECK(relative_error(sum, as_exact(x)) < tolerance);
     const Exact backward =
-        widened(apply_filters_adjoint(prepared, filters, y)).conjugate().cwiseProduct(widened(x)).sum();
-    CHECK(std::abs(forward - backward) < tolerance * widened(x).norm());
+        as_exact(apply_filters_adjoint(prepared, filters, y)).conjugate().cwiseProduct(as_exact(x)).sum();
+    CHECK(std::abs(forward - backward) < tolerance * as_exact(x).norm());
   }
   const Matrix<Scalar> atom =
       apply_filter(prepared, three_bands(prepared.bounds(), order)[1], Vector<Scalar>::Unit(op.rows(), 0));
@@ -126,6 +129,16 @@ TEST_CASE("estimated bounds hold the spectrum closely", "[spectral]") {
       CHECK(bounds.width() < 1.05 * width);
     }
   }
+}
+
+TEST_CASE("a program's own use of Spectra still gives eigenvectors", "[spectral]") {
+  const Sparse op = laplacian(reweighted(grid_graph(6, 7)));
+  Spectra::SparseSymMatProd<double> product(op);
+  Spectra::SymEigsSolver<Spectra::SparseSymMatProd<double>> solver(product, 1, 12);
+  solver.init();
+  REQUIRE(solver.compute() == 1);
+  const Vector<double> top = solver.eigenvectors();
+  CHECK(relative_error(op * top, Spectrum(op).values().maxCoeff() * top) < 1e-8);
 }
 
 TEST_CASE("a bipartite graph's top eigenvalue may round above the bound of 2", "[spectral]") {

@@ -136,23 +136,23 @@ TEST_CASE("exact bands follow their layout or their ends, and keep a repeated ei
 TEST_CASE("a design inverts coefficients that were made with another solver's eigenvectors", "[exact]") {
   const Sparse op = laplacian(ring_graph(40));
   const Vector<double> f = noise(40);
-  Eigendecomposition<> turned = detail::decompose<double>(op, {}, detail::eigen_algebra<double>());
-  for (Index k = 1; k < 39; k += 2) turned.vectors.applyOnTheRight(k, k + 1, Eigen::JacobiRotation<double>(0.6, 0.8));
-  const auto coefficients = ExactMcsfb(op, turned).analyze(f);
+  Eigendecomposition<> rotated = detail::decompose<double>(op, {}, detail::eigen_algebra<double>());
+  for (Index k = 1; k < 39; k += 2) rotated.vectors.applyOnTheRight(k, k + 1, Eigen::JacobiRotation<double>(0.6, 0.8));
+  const auto coefficients = ExactMcsfb(op, rotated).analyze(f);
   CHECK(nmse(ExactMcsfb(op, *coefficients.design).synthesize(coefficients).signal, f) < 1e-26);
   CHECK(nmse(ExactMcsfb(op, {.bands = 2}).synthesize(coefficients).signal, f) < 1e-26);
 
   SECTION("unless it splits a repeated eigenvalue, which only the same eigenvectors can undo") {
     std::vector<int> band_of(40, 1);
     band_of[0] = band_of[1] = 0;
-    const auto split = ExactMcsfb(op, turned, {.band_of_eigenvalue = band_of}).analyze(f);
-    CHECK(nmse(ExactMcsfb(op, turned, *split.design).synthesize(split).signal, f) < 1e-26);
+    const auto split = ExactMcsfb(op, rotated, {.band_of_eigenvalue = band_of}).analyze(f);
+    CHECK(nmse(ExactMcsfb(op, rotated, *split.design).synthesize(split).signal, f) < 1e-26);
     CHECK_ERROR(ExactMcsfb(op, *split.design), "split a repeated eigenvalue");
     CHECK_ERROR(ExactMcsfb(op).synthesize(split), "split a repeated eigenvalue");
   }
 }
 
-TEST_CASE("eigenvectors that rounding has left slightly skew still give an exact round trip", "[exact]") {
+TEST_CASE("eigenvectors that rounding has left not quite orthonormal still give an exact round trip", "[exact]") {
   const Sparse op = laplacian(path_graph(400));
   Eigendecomposition<> eigen = eigendecompose(op);
   eigen.vectors *= 1 + 1e-13;

@@ -97,8 +97,8 @@ TEST_CASE("the fast transform does not depend on units, precision or storage", "
       CHECK(std::abs(round_trip_nmse(unit * data.op, data.signal, options) / expected - 1) < 0.01);
       CHECK(std::abs(round_trip_nmse(data.op, unit * data.signal, options) / expected - 1) < 0.01);
       const Vector<float> signal = (unit * data.signal).cast<float>();
-      const FastMcsfb narrow(Eigen::SparseMatrix<float>((unit * data.op).cast<float>()), options);
-      CHECK(std::abs(nmse(narrow.synthesize(narrow.analyze(signal)).signal, signal) / expected - 1) < 0.1);
+      const FastMcsfb single(Eigen::SparseMatrix<float>((unit * data.op).cast<float>()), options);
+      CHECK(std::abs(nmse(single.synthesize(single.analyze(signal)).signal, signal) / expected - 1) < 0.1);
     }
   }
   const FastMcsfb free(MatrixFree<>{data.op});

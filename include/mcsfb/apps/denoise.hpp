@@ -22,13 +22,13 @@ namespace mcsfb {
 
 /// The settings of `denoise`.
 struct DenoiseOptions {
-  /// Its standard deviation, in the signal's units. If not given, it is estimated for each signal.
+  /// The noise's standard deviation, in the signal's units. If not given, it is estimated for each signal.
   std::optional<double> noise{};
   double threshold = 1.4;       ///< A band is dropped where it is locally weaker than this many times its noise.
   int bands = 6;                ///< At least 2. Each holds about half as many eigenvalues as the next.
   int order = 50;               ///< Of the filters.
   std::uint64_t seed = 0;       ///< Of the random probes.
-  ProgressCallback progress{};  ///< Called during the set-up.
+  ProgressCallback progress{};  ///< Called during the set-up, and for each signal.
 };
 
 /// The result of `denoise`. A structured binding gives `signal` and `noise`.
@@ -36,7 +36,7 @@ template <class Scalar = double>
 struct Denoised {
   Matrix<Scalar> signal{};           ///< One column per signal.
   Vector<double> noise{};            ///< The standard deviation that was used for each signal.
-  std::vector<std::string> notes{};  ///< Warnings for the user: the noise could not be told from the signal.
+  std::vector<std::string> notes{};  ///< Warnings for the user: the estimate of the noise is uncertain.
 
   /// For structured bindings.
   template <std::size_t I>
@@ -79,11 +79,12 @@ Matrix<double> band_squares(const std::vector<Matrix<Scalar>>& parts, Index sign
 /// Sets `noise`, in the units of the centred signals, and `notes`.
 template <class Scalar>
 void estimate_noise(const Operator& op, const NoiseResponse& response, const RowMajorSparse<double>& means,
-                    const Matrix<Scalar>& centred, Denoised<Scalar>& result) {
+                    const Matrix<Scalar>& centred, const ProgressCallback& progress, Denoised<Scalar>& result) {
   const std::vector<Matrix<Scalar>> parts = filter_signals<Scalar>(op, response.filters, centred);
   const NoiseEstimator estimator(response, means, is_complex<Scalar>);
   std::vector<Index> doubtful;
   for (Index j = 0; j < centred.cols(); ++j) {
+    report(progress, "estimating the noise", static_cast<double>(j) / static_cast<double>(centred.cols()));
     const double power = static_cast<double>(centred.col(j).squaredNorm()) / static_cast<double>(centred.rows());
     const NoiseEstimate estimate = estimator.estimate(band_squares(parts, j), power);
     result.noise[j] = std::sqrt(estimate.variance);
@@ -103,7 +104,8 @@ Denoised<Scalar> threshold_bands(const Operator& op, const RowMajorSparse<double
                                  const Signals<Scalar>& signals, const DenoiseOptions& options) {
   require_signals(signals, op.vertices());
   require_in_range("bands", options.bands, 2, limits::bands);
-  require_in_range("threshold", options.threshold, 0, 1000);
+  constexpr double highest_threshold = 1000;  // Little but the lowest band is left long before this.
+  require_in_range("threshold", options.threshold, 0, highest_threshold);
   require(!options.noise || (is_finite(*options.noise) && *options.noise >= 0),
           "noise must be finite and not negative, but is ", options.noise.value_or(0));
   const SpectralDensity density =
@@ -115,13 +117,14 @@ Denoised<Scalar> threshold_bands(const Operator& op, const RowMajorSparse<double
   Denoised<Scalar> result{signals, Vector<double>::Constant(signals.cols(), options.noise.value_or(0))};
   if (!options.noise) {
     const std::vector<double> ends = design_bands(density, {.bands = noise_bands, .adjust_ends = false});
-    estimate_noise(op, noise_response(op, means, ends, options), means, centred, result);
+    estimate_noise(op, noise_response(op, means, ends, options), means, centred, options.progress, result);
     result.noise.array() *= units.array();
   }
 
   const NoiseResponse response = noise_response(op, means, design_bands(density, {.bands = options.bands}), options);
   const std::vector<Matrix<Scalar>> parts = filter_signals<Scalar>(op, response.filters, centred);
   for (Index j = 0; j < signals.cols(); ++j) {
+    report(options.progress, "denoising", static_cast<double>(j) / static_cast<double>(signals.cols()));
     const Matrix<double> squares = band_squares(parts, j);
     const double level = std::pow(options.threshold * result.noise[j] / units[j], 2);
     for (Index m = 1; m < squares.cols(); ++m) {
@@ -133,6 +136,7 @@ Denoised<Scalar> threshold_bands(const Operator& op, const RowMajorSparse<double
       }
     }
   }
+  report(options.progress, "denoising", 1);
   require_no_overflow(result.signal);
   return result;
 }

@@ -196,10 +196,11 @@ Inpainted<typename Sparse::Scalar> inpaint(const Sparse& laplacian, const Signal
                                            const InpaintOptions& options = {}) {
   using namespace detail;
   using Scalar = typename Sparse::Scalar;
-  using Double = WideOf<Scalar>;
-  constexpr int most_smoothness = 4;
+  using Double = DoubleOf<Scalar>;
+  constexpr int most_smoothness = 4;  // The condition number is that of L to this power.
   require_in_range("smoothness", options.smoothness, 1, most_smoothness);
-  require_in_range("tension", options.tension, 0, 1000);
+  constexpr double most_tension = 1000;  // The result is then that of smoothness 1.
+  require_in_range("tension", options.tension, 0, most_tension);
   require_valid(InterpolationOptions{.tolerance = options.tolerance, .max_iterations = options.max_iterations});
   RowMajorSparse<Double> matrix = hermitian_part<Scalar>(laplacian).template cast<Double>();
   if (is_negated_laplacian(matrix)) matrix *= -1;

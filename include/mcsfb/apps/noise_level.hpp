@@ -45,7 +45,7 @@ class NoiseEstimator {
     const Vector<double> totals = response.variances.colwise().sum().transpose();
     while (totals[top_] < nearly_empty * totals.maxCoeff()) --top_;
     has_three_bands_ = top_ == noise_bands - 1 && totals[1] > 0 && totals[2] > 0;
-    resolved_ = totals[1] >= least_resolution * static_cast<double>(means.rows()) / 8;
+    resolved_ = totals[1] >= least_resolution * static_cast<double>(means.rows()) * band_1_share;
   }
 
   /// `squares` holds |h_m(A) f|² for each vertex and band, and `power` is the variance of f.
@@ -56,9 +56,10 @@ class NoiseEstimator {
 
     // Steps in the signal raise every band, so the floor is sought on the vertices away from them.
     const Vector<double> roughness = local_level(squares, top_ - 2);
-    const double quiet = quiet_level(squares, top_, roughness, 0.5);
-    const double fall = quiet > 0 ? std::max(0.0, quiet_level(squares, top_ - 1, roughness, 0.5) / quiet - 1) : 0;
-    const double spatial_share = std::min(1.0, quiet_level(squares, top_, roughness, 0.25) / level);
+    const double quiet = quiet_level(squares, top_, roughness, quiet_share);
+    const double fall =
+        quiet > 0 ? std::max(0.0, quiet_level(squares, top_ - 1, roughness, quiet_share) / quiet - 1) : 0;
+    const double spatial_share = std::min(1.0, quiet_level(squares, top_, roughness, quietest_share) / level);
 
     // What the signal adds to the floor is taken to fall geometrically from band to band (Aitken's extrapolation).
     const double below = median_level(squares, top_ - 1);
@@ -66,7 +67,7 @@ class NoiseEstimator {
     const double step_before = median_level(squares, top_ - 2) - below;
     const double ratio =
         last_step >= slowest_fall * step_before ? slowest_fall : std::max(last_step / step_before, fastest_fall);
-    const double least_fall = fall - model_error - 2 * spread_;
+    const double least_fall = fall - model_error - sure_of_fall * spread_;
     const double spectral_share = std::max(0.0, 1 - least_fall * ratio / (1 - ratio));
 
     // A share counts once chance cannot explain it. But where the noise is weak, the floor must be shown to be flat.
@@ -76,7 +77,7 @@ class NoiseEstimator {
     const bool shown_rough = share < safe_share - spread_;
     const double least_share =
         spatial_share * (1 - std::max(fall, last_step / level) * fastest_fall / (1 - fastest_fall));
-    const bool shown_flat = least_share >= safe_share + 1.5 * spread_;
+    const bool shown_flat = least_share >= safe_share + sure_of_floor * spread_;
     const double variance = resolved_ ? share * level : level;
     return {variance, !shown_rough && (shown_flat || power <= weak_noise * std::midpoint(variance, level))};
   }
@@ -85,6 +86,11 @@ class NoiseEstimator {
   static constexpr double median_of_squared_normal = 0.454936;
   /// Over √N, the standard deviation of the ratio of two bands' levels.
   static constexpr double spread_times_root_n = 4.7;
+  static constexpr double sure_of_fall = 2;        ///< Standard deviations, before the estimate is lowered.
+  static constexpr double sure_of_floor = 1.5;     ///< Standard deviations, before weak noise goes without a warning.
+  static constexpr double quiet_share = 0.5;       ///< Of the vertices: enough to compare two bands.
+  static constexpr double quietest_share = 0.25;   ///< Enough to measure one.
+  static constexpr double band_1_share = 0.125;    ///< Of the eigenvalues.
   static constexpr double model_error = 0.05;      ///< Of a level at any N, since the variances come from probes.
   static constexpr double nearly_empty = 0.25;     ///< A band's share of the noise in the fullest band.
   static constexpr double least_resolution = 0.4;  ///< tr(h²) over the band's number of eigenvalues.
@@ -154,8 +160,8 @@ class NoiseEstimator {
   double spread_;
   Index top_;                     ///< The highest band that is not nearly empty.
   bool has_three_bands_ = false;  ///< The two below it hold something.
-  bool resolved_ =
-      false;  ///< If the bands are not, as beside hubs, leakage can pass for a fall, and the estimate is not lowered.
+  /// If the bands are not resolved, as beside hubs, leakage can pass for a fall, and the estimate is not lowered.
+  bool resolved_ = false;
 };
 
 }  // namespace mcsfb::detail

@@ -19,7 +19,7 @@ using SpectralFunction = std::function<double(double)>;
 
 /// How a `SpectralFunction` becomes a polynomial.
 struct FunctionOptions {
-  /// If not given, it is the lowest that meets `tolerance`, and a function that is too rough for that is refused.
+  /// The degree. If not given, it is the lowest that meets `tolerance`, and a function too rough for that is refused.
   std::optional<int> order{};
   bool damping = false;     ///< Suits a function with jumps. It needs an `order`.
   double tolerance = 1e-9;  ///< On the polynomial's error, relative to the function's largest value.
@@ -65,7 +65,7 @@ Operator kernel_for(const Op& op) {
 template <class Op>
 Op without_negative_margin(const Op& op) {
   const double overhang = -op.bounds().lower / op.bounds().width();
-  constexpr double rounding = 1e-14;
+  constexpr double rounding = 1e-14;      // Of a bound that is meant to be zero.
   constexpr double widest_margin = 0.05;  // Beyond this, the operator has negative eigenvalues.
   if (overhang < rounding || overhang > widest_margin) return op;
   Op tight = op.with_bounds({0, op.bounds().upper});
@@ -76,7 +76,8 @@ Op without_negative_margin(const Op& op) {
 inline ChebyshevFilter accurate_filter(SpectrumBounds bounds, const SpectralFunction& function, double tolerance) {
   constexpr int highest_order = 2048;  // Beyond this, the function most likely has a jump.
   constexpr int steps = 2 * highest_order;
-  for (int order = 32; order <= highest_order; order *= 2) {
+  constexpr int first_order = 32;  // Enough for most smooth functions. Needless terms are dropped below.
+  for (int order = first_order; order <= highest_order; order *= 2) {
     ChebyshevFilter filter = approximate_filter(bounds, function, order, false);
     double largest = 0;
     double error = 0;

@@ -44,8 +44,8 @@ class GrowingQr {
     column.head(size()) += project_out(atom);
     column.head(size()) += project_out(atom);  // One pass of Gram-Schmidt loses orthogonality, and two do not.
     const RealOf<Scalar> length = atom.norm();
-    constexpr auto rounding =
-        100 * std::numeric_limits<RealOf<Scalar>>::epsilon();  // What is left of an atom in the span.
+    // What is left of an atom that lies in the span.
+    constexpr auto rounding = 100 * std::numeric_limits<RealOf<Scalar>>::epsilon();
     if (length <= rounding) return false;
     if (size() == q_.cols()) q_.conservativeResize(Eigen::NoChange, std::min(q_.rows(), 2 * size() + 16));
     q_.col(size()) = atom / length;
@@ -107,7 +107,8 @@ SparseCode<Scalar> match_atoms(const Signals<Scalar>& dictionary, Matrix<Scalar>
       matches[j] = norms[j] > 0 ? std::abs(dictionary.col(j).dot(residual)) / norms[j] : 0;
     });
     Index best = 0;
-    if (matches.maxCoeff(&best) <= 4 * std::numeric_limits<Real>::epsilon() * signal.norm()) break;
+    constexpr Real rounding = 4 * std::numeric_limits<Real>::epsilon();  // Of an inner product with the residual.
+    if (matches.maxCoeff(&best) <= rounding * signal.norm()) break;
     if (!factors.append(dictionary.col(best) / norms[best])) break;
     residual -= factors.newest().dot(residual) * factors.newest();
     code.atoms.push_back(best);

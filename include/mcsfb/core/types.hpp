@@ -49,7 +49,7 @@ inline constexpr bool is_complex = Eigen::NumTraits<Scalar>::IsComplex != 0;
 
 /// The same kind of number in double precision.
 template <class Scalar>
-using WideOf = std::conditional_t<is_complex<Scalar>, std::complex<double>, double>;
+using DoubleOf = std::conditional_t<is_complex<Scalar>, std::complex<double>, double>;
 
 template <class T>
 concept SupportedScalar = std::same_as<T, float> || std::same_as<T, double> || std::same_as<T, std::complex<float>> ||

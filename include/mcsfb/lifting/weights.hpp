@@ -75,7 +75,7 @@ std::optional<Weights> weights_if_hermitian(const Compressed& matrix) {
   for (Index i = 0; i < matrix.outerSize(); ++i) {
     for (typename Compressed::InnerIterator entry(matrix, i); entry; ++entry) {
       const Index j = entry.index();
-      const auto value = static_cast<WideOf<Scalar>>(entry.value());
+      const auto value = static_cast<DoubleOf<Scalar>>(entry.value());
       const double weight = std::abs(value);
       if (!is_finite(weight) || (i == j && std::imag(value) != 0)) return {};
       if (i == j || weight == 0) continue;

@@ -1,4 +1,4 @@
-// The moves that turn a dictionary's chosen atoms into a well-conditioned basis: grow, diagnose, add and remove.
+// The steps that make a dictionary's chosen atoms a well-conditioned basis: grow, diagnose, add and remove.
 //
 // A block R of random probes is kept with the span of the chosen atoms projected out. Row i of h_m(A) R is then a
 // sketch of the part of atom (m, i) that is still new.
@@ -37,9 +37,8 @@ class BasisSearch {
   /// From no atoms to N, in rounds that each pick a third of those still missing. A few iterations cannot tell the last
   /// few missing directions from the many weak ones, so those are picked in one round and left to the exchanges.
   void grow() {
-    constexpr double last_share = 0.02;
-    constexpr double iterations_per_root =
-        2;  // The condition number of the atoms so far grows about as √(N / missing).
+    constexpr double last_share = 0.02;        // Of N, for the last round.
+    constexpr double iterations_per_root = 2;  // The condition number grows about as √(N / missing).
     const auto size = static_cast<double>(dictionary_->op.vertices());
     stage_ = "choosing atoms";
     fill_probes(dictionary_->op, probes_, Random(random_.bits()));
@@ -47,9 +46,8 @@ class BasisSearch {
       const double share = static_cast<double>(missing) / size;
       done_ = std::min(1.0, std::log(share) / std::log(last_share));
       report(progress_, stage_, done_);
-      if (share < 1)
-        project_out(Transpose::yes, probes_,
-                    static_cast<int>(iterations_per_root / std::sqrt(std::max(share, last_share))));
+      const auto iterations = static_cast<int>(iterations_per_root / std::sqrt(std::max(share, last_share)));
+      if (share < 1) project_out(Transpose::yes, probes_, iterations);
       const Index added = add(share <= last_share ? missing : (missing + 2) / 3, static_cast<double>(missing));
       if (added == 0) return;
       missing -= added;
@@ -98,7 +96,7 @@ class BasisSearch {
                   Vector<double>::Constant(dictionary_->bands(), band_share * static_cast<double>(count)));
   }
 
-  /// What the progress callback is given during the next moves.
+  /// What the progress callback is given during the next steps.
   void announce(std::string_view stage, double done) {
     stage_ = stage;
     done_ = done;
@@ -128,8 +126,8 @@ class BasisSearch {
   /// directions the sketches span in each band.
   Index toggle_pivots(AtomFlags candidates, Index count, const Vector<double>& dimensions) {
     constexpr double per_ball = 2;  // Directions in a ball: well below the 16 that sketches can tell apart.
-    const Vector<double> balls =
-        per_ball * static_cast<double>(dictionary_->op.vertices()) / dimensions.array().max(0.5);
+    const auto size = static_cast<double>(dictionary_->op.vertices());
+    const Vector<double> balls = per_ball * size / dimensions.array().max(per_ball);  // At most the whole graph.
     const auto picks = Pivoting(dictionary_->graph, sketches_, std::move(candidates)).pick(count, balls);
     for (const Atom atom : picks) {
       dictionary_->chosen(atom.node, atom.band) = !dictionary_->chosen(atom.node, atom.band);

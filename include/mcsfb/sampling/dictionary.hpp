@@ -13,16 +13,13 @@
 
 namespace mcsfb::detail {
 
-/// How an atom's squared norm q is estimated from probes. Its band's mean keeps an atom that is nearly zero from being
-/// blown up.
+/// How an atom's squared norm q is estimated. Its band's mean limits the scale of an atom that is nearly zero.
 enum class AtomScaling {
   /// (q + mean)/2 from 32 probes. The scales weigh a least-squares fit, so stored designs with more or fewer than N
-  /// atoms
-  /// rely on it.
+  /// atoms rely on it.
   rough,
   /// max(q, mean/2) from 128 probes, for a basis, which has the same inverse with any scales. The largest singular
-  /// values
-  /// come from atoms whose norm was underrated, so this saves a tenth of the iterations.
+  /// values come from atoms whose norm was underrated, so this saves a tenth of the iterations.
   accurate,
 };
 

@@ -27,8 +27,8 @@ class Pursuit {
   [[nodiscard]] double residual_energy() const { return inner_products(residual_, residual_)[0]; }
 
   /// Adds atoms until there are `count` more, or they promise to take `energy` out of the residual. Atoms of one band
-  /// overlap, so a pick blocks its band nearby for this round. No atom is picked twice, even if it
-  /// was removed. Returns how many were added.
+  /// overlap, so a pick blocks its band nearby for this round. No atom is picked twice, even if it was removed.
+  /// Returns how many were added.
   Index add(Index count, double energy) {
     dictionary_->correlate(residual_, products_);
     OrderedGraph& graph = dictionary_->graph;

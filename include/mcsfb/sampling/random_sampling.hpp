@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "mcsfb/core/memory.hpp"
 #include "mcsfb/core/progress.hpp"
 #include "mcsfb/core/random.hpp"
 #include "mcsfb/sampling/sample_shares.hpp"
@@ -34,6 +35,7 @@ inline Matrix<double> sampling_weights(const Operator& op, const Polynomials& fi
   const Index needed = (filters.cols() + most_passes - 1) / most_passes;
   const Index bands_at_once = op.rows() < large_graph ? most_at_once : std::clamp<Index>(needed, 2, most_at_once);
   report(options.progress, stage, 0);
+  if (op.rows() >= large_graph) release_free_memory();
   Matrix<double> weights = large_matrix<double>(op.vertices(), filters.cols());
   std::fill_n(weights.data(), weights.size(), 0.0);
   for_probe_blocks(

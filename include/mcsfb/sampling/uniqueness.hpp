@@ -13,7 +13,6 @@
 #include "mcsfb/core/progress.hpp"
 #include "mcsfb/sampling/uniqueness_pivots.hpp"
 #include "mcsfb/spectral/lapack.hpp"
-#include "mcsfb/spectral/wide.hpp"
 
 namespace mcsfb {
 namespace detail {
@@ -166,7 +165,7 @@ template <class Derived>
 requires detail::SupportedScalar<typename Derived::Scalar> VertexSets
 uniqueness_partition(const Eigen::MatrixBase<Derived>& matrix, const std::vector<int>& band_of_column,
                      const ProgressCallback& progress = {}) {
-  using Double = detail::WideOf<typename Derived::Scalar>;
+  using Double = detail::DoubleOf<typename Derived::Scalar>;
   return detail::partition_rows<Double>(matrix.template cast<Double>(), band_of_column,
                                         detail::fastest_algebra<Double>(), progress);
 }

@@ -1,7 +1,7 @@
 // The Dirichlet problem of inpainting: minimize fᴴ L (D⁻¹L + τ)ᵖ⁻¹ f over the unknown values.
 //
 // With u = √D f and S = D^-½ L D^-½, the energy is uᴴ S (S + τ)ᵖ⁻¹ u, which evens out the degrees for conjugate
-// gradients. But their norm weighs a row by √D, and overlooks the light ones. So each row's residual is also judged in
+// gradients. But their norm weighs a row by √D, and overlooks the light ones. So each row's residual is also tested in
 // the units of f, and CG is restarted on the rows that fail, with the far heavier ones held fixed.
 #pragma once
 
@@ -73,10 +73,10 @@ class DirichletSolver {
       PerVector reductions{};
       double worst = 0;
       for (int j = 0; j < values_->vectors(); ++j) {
-        const Verdict verdict = judge(j, pass == 0);
-        worst = std::max(worst, verdict.error);
-        reductions[j] = verdict.reduction;
-        activate(j, verdict.heaviest);
+        const ResidualTest test = test_residual(j, pass == 0);
+        worst = std::max(worst, test.error);
+        reductions[j] = test.reduction;
+        activate(j, test.heaviest);
       }
       const bool finished = std::ranges::max(reductions) == 0;
       if (pass > 0 && (finished || total.iterations == max_iterations || pass == most_passes)) {
@@ -94,7 +94,7 @@ class DirichletSolver {
   /// Relative to the largest value. A row's rounding stays well below this.
   static constexpr double finest_tolerance = 1e-12;
 
-  struct Verdict {
+  struct ResidualTest {
     double error = 0;      ///< The largest, as a multiple of what is allowed.
     double heaviest = 0;   ///< The largest root among the rows that fail and can be improved.
     double reduction = 0;  ///< The factor by which their residual should fall, or 0 if there is no such row.
@@ -117,11 +117,11 @@ class DirichletSolver {
   }
 
   /// In the first pass, every unknown row fails.
-  [[nodiscard]] Verdict judge(int j, bool first_pass) const {
+  [[nodiscard]] ResidualTest test_residual(int j, bool first_pass) const {
     constexpr double above_rounding = 256;  // A smaller residual cannot be improved.
     constexpr double margin = 10;           // CG lowers the residual's norm, and its largest entry lags behind.
     const double rounding = std::numeric_limits<double>::epsilon() * sizes_[j] * system_->stiffness_at(1);
-    Verdict verdict;
+    ResidualTest test;
     double excess = 0;
     for (Index row = 0; row < residual_.rows() && sizes_[j] > 0; ++row) {
       if (unknown_->row(row)[j] == 0) continue;
@@ -129,12 +129,12 @@ class DirichletSolver {
       const double residual = std::abs(residual_.row(row)[j]) / system_->roots[node] + rounding;
       const double allowed = std::max(allowed_[j] * system_->stiffness[node], std::numeric_limits<double>::min());
       const double goal = std::max(allowed, above_rounding * rounding);
-      verdict.error = std::max(verdict.error, residual / allowed);
+      test.error = std::max(test.error, residual / allowed);
       excess = std::max(excess, residual / goal);
-      if (residual > goal || first_pass) verdict.heaviest = std::max(verdict.heaviest, system_->roots[node]);
+      if (residual > goal || first_pass) test.heaviest = std::max(test.heaviest, system_->roots[node]);
     }
-    if (verdict.heaviest > 0) verdict.reduction = first_pass ? tolerance_ : std::max(tolerance_, 1 / (margin * excess));
-    return verdict;
+    if (test.heaviest > 0) test.reduction = first_pass ? tolerance_ : std::max(tolerance_, 1 / (margin * excess));
+    return test;
   }
 
   /// Frees the unknown rows whose root is near `heaviest`, and keeps only their residual.

@@ -43,6 +43,9 @@ struct StoppingRule {
 /// Called after each iteration with the first vector's step, and the share of the work that is done. It may throw.
 using StepObserver = std::function<void(CgStep, double)>;
 
+/// The factor by which a true residual may exceed the one that CGLS updates.
+inline constexpr double most_drift = 2;
+
 /// residual = y - B x
 template <class Real>
 void true_residual(ScaledAtoms<Real>& atoms, const Block<Real>& samples, const Block<Real>& solution,
@@ -72,30 +75,30 @@ inline int iterate_in_single_precision(ScaledAtoms<double>& atoms, const Block<d
   };
   convert(samples, start);
   LeastSquares<float> solver(single, Transpose::no, std::move(start));
-  const double given = solver.residual_squares()[0];
-  double replaced_at = given;
+  const double rhs_squares = solver.residual_squares()[0];
+  double replaced_at = rhs_squares;
   double solution_squares = 0;  // As of the last replacement, after which it hardly changes.
   int iteration = 0;
   for (; iteration < rule.max_iterations && !solver.exhausted(0); ++iteration) {
-    double size = given;
+    double size = rhs_squares;
     if (rule.smallest_singular_value > 0)
       size = solution_squares > 0 ? solution_squares : inner_products(steps, steps)[0];
     if (rule.error(solver, 0) <= margin * rule.tolerance * std::sqrt(size)) break;
-    if (solver.residual_squares()[0] <= rounding_level * given) break;
+    if (solver.residual_squares()[0] <= rounding_level * rhs_squares) break;
     const CgStep step = solver.advance(&steps);
-    observe(step, rule.share_done(solver.residual_squares()[0] / given, iteration));
+    observe(step, rule.share_done(solver.residual_squares()[0] / rhs_squares, iteration));
     if (solver.residual_squares()[0] > replacement_drop * replaced_at) {
       solver.next_direction();
       continue;
     }
-    const double believed = solver.residual_squares()[0];
+    const double updated = solver.residual_squares()[0];
     add_steps();
     solution_squares = inner_products(solution, solution)[0];
     true_residual(atoms, samples, solution, residual);
     convert(residual, solver.residual());
     solver.resume();
     replaced_at = solver.residual_squares()[0];
-    if (replaced_at > 2 * believed) return iteration + 1;  // The direction no longer suits the residual.
+    if (replaced_at > most_drift * updated) return iteration + 1;  // The direction no longer suits the residual.
   }
   add_steps();
   return iteration;
@@ -106,7 +109,7 @@ template <class Real>
 std::vector<SolveReport> solve_jointly(ScaledAtoms<Real>& atoms, const Block<Real>& samples, Block<Real>& solution,
                                        const StoppingRule& rule, const StepObserver& observe) {
   const int vectors = samples.vectors();
-  const PerVector given = inner_products(samples, samples);
+  const PerVector rhs_squares = inner_products(samples, samples);
   int iteration = 0;
   if constexpr (std::is_same_v<Real, double>) {
     // Several vectors fill a cache line a row in either precision, so they would gain nothing.
@@ -119,11 +122,12 @@ std::vector<SolveReport> solve_jointly(ScaledAtoms<Real>& atoms, const Block<Rea
   LeastSquares<Real> solver(atoms, Transpose::no, std::move(start));
   std::vector<SolveReport> reports(vectors, {.converged = false});
   for (;; ++iteration) {
-    const PerVector size = rule.smallest_singular_value > 0 ? inner_products(solution, solution) : given;
+    const PerVector size = rule.smallest_singular_value > 0 ? inner_products(solution, solution) : rhs_squares;
     double worst = 0;
     for (int j = 0; j < vectors; ++j) {
       if (reports[j].converged) continue;
-      worst = std::max(worst, solver.residual_squares()[j] / std::max(given[j], std::numeric_limits<double>::min()));
+      worst =
+          std::max(worst, solver.residual_squares()[j] / std::max(rhs_squares[j], std::numeric_limits<double>::min()));
       reports[j] = {rule.error(solver, j) <= rule.tolerance * std::sqrt(size[j]) || solver.exhausted(j), iteration};
       if (reports[j].converged) solver.stop(j);
     }
@@ -131,15 +135,15 @@ std::vector<SolveReport> solve_jointly(ScaledAtoms<Real>& atoms, const Block<Rea
     observe(solver.step(&solution), rule.share_done(worst, iteration));
   }
 
-  // The residual that CGLS updates can drift from the true one, so the true one has the last word.
+  // The residual that CGLS updates can drift from the true one, so the true one decides.
   true_residual(atoms, samples, solution, solver.residual());
   const PerVector left = inner_products(solver.residual(), solver.residual());
   for (int j = 0; j < vectors; ++j) {
-    if (given[j] == 0) continue;
-    constexpr double rounding = 1000 * std::numeric_limits<Real>::epsilon();
-    reports[j].residual = std::sqrt(left[j] / given[j]);
-    const double believed = std::sqrt(solver.residual_squares()[j] / given[j]);
-    reports[j].converged = reports[j].converged && reports[j].residual <= 2 * believed + rounding;
+    if (rhs_squares[j] == 0) continue;
+    constexpr double rounding = 1000 * std::numeric_limits<Real>::epsilon();  // Summed over all iterations.
+    reports[j].residual = std::sqrt(left[j] / rhs_squares[j]);
+    const double updated = std::sqrt(solver.residual_squares()[j] / rhs_squares[j]);
+    reports[j].converged = reports[j].converged && reports[j].residual <= most_drift * updated + rounding;
   }
   return reports;
 }

@@ -14,8 +14,7 @@ namespace mcsfb::detail {
 
 /// Whether C is the transpose of B.
 enum class Transpose {
-  no,   ///< C = B, and b holds samples. The solution is the signal, and the residual is the part of b that no signal
-        ///< has.
+  no,   ///< C = B, and b holds samples. The residual is the part of b that no signal explains.
   yes,  ///< C = Bᵀ, and b holds signals. The residual is the part of b outside the span of the atoms.
 };
 

@@ -26,7 +26,7 @@ struct InterpolationOptions {
   bool operator==(const InterpolationOptions&) const = default;
 };
 
-/// For `LosslessMcsfb`. What is not given suits the precision and the design.
+/// The settings of `LosslessMcsfb::synthesize`. What is not given suits the precision and the design.
 struct SynthesisOptions {
   /// On the relative error ‖f_rec - f‖/‖f‖. For compressed coefficients it is on the relative residual.
   std::optional<double> tolerance{};

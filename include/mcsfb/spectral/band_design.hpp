@@ -11,12 +11,12 @@
 namespace mcsfb {
 namespace detail {
 
-/// The τ within `radius` of `end` that minimizes P(τ + Δ) - P(τ - Δ), and the nearest such. The paper's Δ = 0.1 belongs
-/// to spectra about 10 wide, so here it is a hundredth of the width.
+/// The τ within `radius` of `end` that minimizes P(τ + Δ) - P(τ - Δ), and the nearest such.
 inline double sparsest_point(const SpectralDensity& density, double end, double radius) {
-  constexpr int steps = 100;           // Candidates on each side, closer together than P resolves.
-  constexpr double least_gain = 1e-9;  // Rounding must not move an end where the density is flat.
-  const double delta = density.bounds().width() / 100;
+  constexpr int steps = 100;                // Candidates on each side, closer together than P resolves.
+  constexpr double least_gain = 1e-9;       // Rounding must not move an end where the density is flat.
+  constexpr double width_over_delta = 100;  // The paper's Δ = 0.1 belongs to spectra of a width of about 10.
+  const double delta = density.bounds().width() / width_over_delta;
   const auto share_near = [&](double tau) { return density.cumulative(tau + delta) - density.cumulative(tau - delta); };
   double best = end;
   for (int step = 1; step < steps; ++step) {

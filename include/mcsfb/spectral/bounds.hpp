@@ -23,7 +23,7 @@ inline bool proven_by_gershgorin(const Operator& op) {
 }
 
 /// |T_k| ≤ 1 on the interval and grows exponentially beyond it, so a random vector's norm shows any eigenvalue that
-/// lies far enough outside to matter at this order. The run stops early, before it can overflow, if it is plain.
+/// lies far enough outside to matter at this order. Two short runs come first, which cannot overflow.
 inline bool test_bounds(const Operator& op, int order) {
   constexpr double most_growth = 1.5;  // Of the squared norm. Within the bounds it cannot exceed 1.
   Recurrence<double> recurrence(op, 1);
@@ -60,15 +60,18 @@ void require_bounds_hold(const Op& op, int order) {
 /// An interval needs a width, which a multiple of the identity does not give it.
 inline SpectrumBounds widened(SpectrumBounds bounds) {
   const double size = std::max(std::abs(bounds.lower), std::abs(bounds.upper));
-  if (bounds.width() <= 1e-12 * size) bounds.upper += size > 0 ? size : 1;
+  constexpr double rounding = 1e-12;  // Relative to the ends.
+  if (bounds.width() <= rounding * size) bounds.upper += size > 0 ? size : 1;
   return bounds;
 }
 
 /// `inner` with a margin of 1%, or more if the test asks for it, but within the bounds of `rough` if those are proven.
 template <class Op>
 Op with_margin(const Op& rough, SpectrumBounds inner, bool rough_is_proven) {
-  for (int attempt = 0; attempt < 8; ++attempt) {
-    const double margin = std::ldexp(0.01, 2 * attempt) * inner.width();
+  constexpr double least_margin = 0.01;  // Of the width, which the converged Ritz values miss by less.
+  constexpr int attempts = 8;            // Each has four times the margin, so the last has 160 times the width.
+  for (int attempt = 0; attempt < attempts; ++attempt) {
+    const double margin = std::ldexp(least_margin, 2 * attempt) * inner.width();
     SpectrumBounds bounds{inner.lower - margin, inner.upper + margin};
     if (rough_is_proven) {
       bounds = {std::max(bounds.lower, rough.bounds().lower), std::min(bounds.upper, rough.bounds().upper)};
@@ -84,9 +87,12 @@ template <class Product = LanczosProduct>
 Operator with_estimated_bounds(const std::shared_ptr<const Layout>& layout) {
   const Operator rough(layout, widened(layout->rough_bounds));
   std::optional<SpectrumBounds> ritz = ritz_bounds<Product>(rough);
-  const auto has_width = [&] { return ritz && ritz->width() > 1e-6 * rough.bounds().width(); };
-  // Lanczos resolves a fixed share of its interval, so a loose interval calls for a second look.
-  if (has_width() && ritz->width() < rough.bounds().width() / 3) ritz = ritz_bounds<Product>(rough.with_bounds(*ritz));
+  constexpr double least_width = 1e-6;  // Of the rough one. Closer Ritz values may be one eigenvalue found twice.
+  constexpr double loose =
+      3;  // Lanczos resolves a fixed share of its interval, so one this much wider needs a second run.
+  const auto has_width = [&] { return ritz && ritz->width() > least_width * rough.bounds().width(); };
+  if (has_width() && ritz->width() < rough.bounds().width() / loose)
+    ritz = ritz_bounds<Product>(rough.with_bounds(*ritz));
   return with_margin(rough, has_width() ? *ritz : rough.bounds(), !layout->matrix_free());
 }
 

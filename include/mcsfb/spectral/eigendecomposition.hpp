@@ -11,17 +11,17 @@
 #include "mcsfb/core/progress.hpp"
 #include "mcsfb/core/random.hpp"
 #include "mcsfb/spectral/lapack.hpp"
-#include "mcsfb/spectral/wide.hpp"
 
 namespace mcsfb {
 
-/// A = U Λ Uᴴ
+/// The eigenvalues and eigenvectors of a Hermitian matrix, A = U Λ Uᴴ.
 template <class Scalar = double>
 struct Eigendecomposition {
   Vector<double> values{};   ///< In increasing order.
   Matrix<Scalar> vectors{};  ///< Orthonormal columns.
 };
 
+/// The settings of `eigendecompose`.
 struct EigenOptions {
   Index max_vertices = 10'000;  ///< A larger matrix is refused at once: the time grows as N³ and the memory as N².
   ProgressCallback progress{};  ///< Called before and after: the solver itself cannot be interrupted.
@@ -29,13 +29,19 @@ struct EigenOptions {
 
 namespace detail {
 
+/// A checked copy in double precision, in which all dense work is done.
+template <SparseOperator Sparse, class Scalar = typename Sparse::Scalar>
+RowMajorSparse<DoubleOf<Scalar>> double_precision_copy(const Sparse& op) {
+  return hermitian_part<Scalar>(op).template cast<DoubleOf<Scalar>>();
+}
+
 /// The eigensolver, and after it the exact transform's set-up, hold up to about four N × N matrices.
 template <class Scalar>
 void require_affordable(Index vertices, Index max_vertices) {
   const double bytes = 4 * std::pow(static_cast<double>(vertices), 2) * sizeof(Scalar);
   require(vertices <= max_vertices, "the eigendecomposition of ", vertices, " vertices would need about ",
           std::ceil(bytes / 1e7) / 100, " GB of memory, and max_vertices is ", max_vertices,
-          ": use LosslessMcsfb, which is exact at any size, or raise max_vertices");
+          ": use LosslessMcsfb or IteratedMcsfb, which are exact at any size, or raise max_vertices");
 }
 
 template <class Scalar>
@@ -70,7 +76,7 @@ Vector<Scalar> unit_probe(Index size) {
 
 /// ‖Uᴴ U x - x‖ for a random x of unit norm.
 template <class Scalar>
-double skew_of(const Matrix<Scalar>& vectors, const DenseAlgebra<Scalar>& algebra) {
+double orthogonality_loss_of(const Matrix<Scalar>& vectors, const DenseAlgebra<Scalar>& algebra) {
   const Vector<Scalar> probe = unit_probe<Scalar>(vectors.cols());
   return (algebra.product(vectors, algebra.product(vectors, probe), ProductForm::left_adjoint) - probe).norm();
 }
@@ -85,9 +91,10 @@ void require_decomposes(const Eigendecomposition<Scalar>& eigen, const RowMajorS
   require(eigen.vectors.cols() == size, "there are ", eigen.vectors.cols(), " eigenvectors, but all ", size,
           " are needed");
   require(std::is_sorted(eigen.values.begin(), eigen.values.end()), "the eigenvalues must be in increasing order");
-  const double allowed = 100 * epsilon * std::sqrt(static_cast<double>(size));
-  const double skew = skew_of(eigen.vectors, algebra);
-  require(skew <= allowed, "the eigenvectors are not orthonormal: they are off by ", skew);
+  constexpr double slack = 100;  // Over the √N ε that a backward stable eigensolver leaves.
+  const double allowed = slack * epsilon * std::sqrt(static_cast<double>(size));
+  const double loss = orthogonality_loss_of(eigen.vectors, algebra);
+  require(loss <= allowed, "the eigenvectors are not orthonormal: they are off by ", loss);
   const Vector<Scalar> probe = unit_probe<Scalar>(size);
   const Vector<Scalar> signal = algebra.product(eigen.vectors, probe);
   const Vector<Scalar> scaled = eigen.values.cwiseProduct(probe);
@@ -98,13 +105,13 @@ void require_decomposes(const Eigendecomposition<Scalar>& eigen, const RowMajorS
 
 }  // namespace detail
 
-/// By LAPACK's divide-and-conquer solver if MCSFB_USE_LAPACKE is defined, and otherwise by Eigen's, in double
-/// precision.
+/// A = U Λ Uᴴ, in double precision, by LAPACK if MCSFB_USE_LAPACKE is defined and otherwise by Eigen. Throws `Error`
+/// for a matrix that is not Hermitian, or has more than `options.max_vertices` rows.
 template <SparseOperator Sparse>
 Eigendecomposition<typename Sparse::Scalar> eigendecompose(const Sparse& op, const EigenOptions& options = {}) {
   using Scalar = typename Sparse::Scalar;
-  return detail::converted<Scalar>(
-      detail::decompose(detail::widened_copy(op), options, detail::fastest_algebra<detail::WideOf<Scalar>>()));
+  return detail::converted<Scalar>(detail::decompose(detail::double_precision_copy(op), options,
+                                                     detail::fastest_algebra<detail::DoubleOf<Scalar>>()));
 }
 
 }  // namespace mcsfb

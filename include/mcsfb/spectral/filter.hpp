@@ -12,13 +12,15 @@
 
 namespace mcsfb {
 
-/// h(λ) = Σ coefficients[k] T_k(x), where x runs from -1 to 1 as λ runs over the bounds.
+/// A polynomial filter h(λ) = Σ coefficients[k] T_k(x), where x runs from -1 to 1 as λ runs over the bounds.
 struct ChebyshevFilter {
-  SpectrumBounds bounds{};
-  std::vector<double> coefficients{};
+  SpectrumBounds bounds{};             ///< In the units of the eigenvalues.
+  std::vector<double> coefficients{};  ///< Of T_0 to T_K, with any damping included.
 
+  /// K, the degree.
   [[nodiscard]] int order() const { return static_cast<int>(coefficients.size()) - 1; }
 
+  /// h(λ), by Clenshaw's sum.
   [[nodiscard]] double operator()(double lambda) const {
     const double x = 2 * (lambda - bounds.lower) / bounds.width() - 1;
     double newer = 0;
@@ -56,7 +58,8 @@ inline void damp(ChebyshevFilter& filter) {
 
 }  // namespace detail
 
-/// Approximates the filter that is 1 from `from` to `to` and 0 elsewhere, in closed form.
+/// Approximates the filter that is 1 from `from` to `to` and 0 elsewhere, in closed form. Throws `Error` for
+/// invalid bounds, an order out of range, or a band that ends before it starts.
 inline ChebyshevFilter ideal_filter(SpectrumBounds bounds, double from, double to, int order, bool damping = true) {
   ChebyshevFilter filter = detail::zero_filter(bounds, order);
   detail::require(!detail::is_nan(from) && !detail::is_nan(to) && from <= to,
@@ -72,12 +75,14 @@ inline ChebyshevFilter ideal_filter(SpectrumBounds bounds, double from, double t
 }
 
 /// Approximates any function, by Gauss-Chebyshev quadrature. Damping suits a function with jumps, and costs a smooth
-/// one most of its accuracy.
+/// one most of its accuracy. Throws `Error` for invalid bounds, an order out of range, or a value that is not finite.
 inline ChebyshevFilter approximate_filter(SpectrumBounds bounds, const std::function<double(double)>& function,
                                           int order, bool damping = true) {
   ChebyshevFilter filter = detail::zero_filter(bounds, order);
   detail::require(static_cast<bool>(function), "the spectral function is empty");
-  const int nodes = std::max(4 * order, 1024);
+  constexpr int nodes_per_order = 4;  // So that higher terms hardly alias into those that are kept.
+  constexpr int least_nodes = 1024;   // Locates a jump at a low order too. Stored coefficients rely on both.
+  const int nodes = std::max(nodes_per_order * order, least_nodes);
   for (int node = 0; node < nodes; ++node) {
     const double angle = std::numbers::pi * (node + 0.5) / nodes;
     const double lambda = bounds.lower + bounds.width() * (std::cos(angle) + 1) / 2;
@@ -90,6 +95,7 @@ inline ChebyshevFilter approximate_filter(SpectrumBounds bounds, const std::func
 }
 
 /// One filter for each band between M + 1 ends, of which the first and last are the spectrum bounds. They sum to 1.
+/// Throws `Error` for ends that decrease, or a number of bands or an order out of range.
 inline std::vector<ChebyshevFilter> band_filters(const std::vector<double>& band_ends, int order, bool damping = true) {
   detail::require_in_range("bands", std::ssize(band_ends) - 1, 1, limits::bands);
   std::vector<ChebyshevFilter> filters;

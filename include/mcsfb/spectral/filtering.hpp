@@ -63,7 +63,8 @@ std::vector<Matrix<Scalar>> filter_signals(const Operator& op, const Polynomials
 
 }  // namespace detail
 
-/// h_m(A) f for each filter.
+/// h_m(A) f for each filter, all from one recurrence. Throws `Error` for a filter that was made for other bounds, or
+/// for a signal of the wrong length or with a value that is not finite.
 template <class Scalar>
 std::vector<Matrix<Scalar>> apply_filters(const ChebyshevOperator<Scalar>& op,
                                           const std::vector<ChebyshevFilter>& filters, const Signals<Scalar>& signals) {
@@ -71,13 +72,15 @@ std::vector<Matrix<Scalar>> apply_filters(const ChebyshevOperator<Scalar>& op,
   return detail::filter_signals<Scalar>(kernel, detail::polynomials_of(kernel, filters), signals);
 }
 
+/// h(A) f, as in `apply_filters`.
 template <class Scalar>
 Matrix<Scalar> apply_filter(const ChebyshevOperator<Scalar>& op, const ChebyshevFilter& filter,
                             const Signals<Scalar>& signals) {
   return std::move(apply_filters(op, {filter}, signals).front());
 }
 
-/// Σ h_m(A) inputs[m], the adjoint of `apply_filters`.
+/// Σ h_m(A) inputs[m], the adjoint of `apply_filters`. Throws `Error` as that does, or if the inputs differ in shape or
+/// are not one for each filter.
 template <class Scalar>
 Matrix<Scalar> apply_filters_adjoint(const ChebyshevOperator<Scalar>& op, const std::vector<ChebyshevFilter>& filters,
                                      const std::vector<Matrix<Scalar>>& inputs) {

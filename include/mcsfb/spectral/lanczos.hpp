@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Spectra/SymEigsSolver.h>
+#include <Spectra/Util/Version.h>
 
 #include <algorithm>
 #include <cmath>
@@ -38,10 +39,11 @@ class LanczosProduct {
 
 }  // namespace mcsfb::detail
 
-// Half of the time that Spectra 1.0 takes to compile goes on two virtual functions that are never called here, and on
-// one inner product for each type of Eigen expression. These specializations apply to our operator alone. Later
-// versions name their classes differently, and are used as they are.
-#if SPECTRA_VERSION < 10100
+// Half of the time that Spectra takes to compile goes on two virtual functions that are never called here, and on one
+// inner product for each type of Eigen expression. Each specialization names `LanczosProduct`, so a program's own
+// solvers are not affected. They rely on the internals of version 1.0.1, and any other version is used as it is.
+/// @cond
+#if SPECTRA_VERSION == 10001
 namespace Spectra {
 
 template <>
@@ -90,6 +92,7 @@ inline Eigen::MatrixXd SymEigsBase<mcsfb::detail::LanczosProduct, IdentityBOp>::
 
 }  // namespace Spectra
 #endif
+/// @endcond
 
 namespace mcsfb::detail {
 
@@ -97,9 +100,9 @@ namespace mcsfb::detail {
 /// its users compile Spectra.
 template <class Product = LanczosProduct>
 std::optional<SpectrumBounds> ritz_bounds(const Operator& op) {
-  constexpr Index basis_size = 12;  // Each vector takes 8 bytes a row, and more of them save few products.
-  constexpr Index most_restarts = 200;
-  constexpr double tolerance = 5e-3;  // On a residual. The Ritz values are then well within the margin of 1%.
+  constexpr Index basis_size = 12;      // Each vector takes 8 bytes a row, and more of them save few products.
+  constexpr Index most_restarts = 200;  // Far more than this tolerance needs. A failure only leaves looser bounds.
+  constexpr double tolerance = 5e-3;    // On a residual. The Ritz values are then well within the margin of 1%.
   if (op.rows() < 3) return std::nullopt;
   Product product(op);
   Spectra::SymEigsSolver<Product> solver(product, 2, std::min(op.rows(), basis_size));

@@ -37,7 +37,8 @@ class MonotoneCubic {
     if (y <= values_.front()) return 0;
     double low = 0;
     double high = 1;
-    for (int halving = 0; halving < 60; ++halving) {
+    constexpr int halvings = 60;  // More than a double has bits.
+    for (int halving = 0; halving < halvings; ++halving) {
       const double middle = (low + high) / 2;
       ((*this)(middle) < y ? low : high) = middle;
     }

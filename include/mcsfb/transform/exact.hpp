@@ -34,7 +34,7 @@ class ExactMcsfb {
 
   /// Finds the eigenvectors and the sets. Throws `Error` for more than `options.max_vertices` vertices.
   explicit ExactMcsfb(const Sparse& op, const ExactOptions& options = {}) {
-    const auto matrix = detail::widened_copy(op);
+    const auto matrix = detail::double_precision_copy(op);
     detail::checked_band_count(options, matrix.rows());
     build(solved_basis(matrix, {options.max_vertices, options.progress}), options);
   }
@@ -43,26 +43,26 @@ class ExactMcsfb {
   /// size, since `max_vertices` allowed it when the design was made. Throws `Error` for another operator.
   template <std::same_as<Design> Stored>
   ExactMcsfb(const Sparse& op, const Stored& design, const detail::ProgressAfter<Stored>& progress = {}) {
-    const auto matrix = detail::widened_copy(op);
+    const auto matrix = detail::double_precision_copy(op);
     detail::require_exact_design(design, matrix.rows(), fingerprint_of(matrix));
     build(solved_basis(matrix, {design.vertices, progress}), design);
   }
 
-  /// Takes an eigendecomposition that the caller has, of any size, and checks it against `op`.
+  /// Takes an eigendecomposition that the caller has, of any size. Throws `Error` unless it is that of `op`.
   template <std::same_as<Eigendecomposition<ScalarType>> Known>
   ExactMcsfb(const Sparse& op, Known eigen, const ExactOptions& options = {}) {
-    build(given_basis(detail::widened_copy(op), std::move(eigen)), options);
+    build(given_basis(detail::double_precision_copy(op), std::move(eigen)), options);
   }
 
-  /// Takes both an eigendecomposition and a design, and checks them against `op`.
+  /// Takes both an eigendecomposition and a design. Throws `Error` unless they belong to `op`.
   template <std::same_as<Eigendecomposition<ScalarType>> Known, std::same_as<Design> Stored>
   ExactMcsfb(const Sparse& op, Known eigen, const Stored& design) {
-    build(given_basis(detail::widened_copy(op), std::move(eigen)), design);
+    build(given_basis(detail::double_precision_copy(op), std::move(eigen)), design);
   }
 
   /// The bands and their uniqueness sets.
   [[nodiscard]] const Design& design() const { return *blocks_->design(); }
-  /// In increasing order.
+  /// The operator's eigenvalues, in increasing order.
   [[nodiscard]] const Vector<double>& eigenvalues() const { return blocks_->basis()->eigen.values; }
 
   /// N coefficients for each column. Throws `Error` for a wrong length, a NaN or an infinity.
@@ -71,20 +71,21 @@ class ExactMcsfb {
     return {blocks_->design(), rounded(blocks_->analyze(signals.template cast<Double>()))};
   }
 
-  /// A direct solve, so `iterations` is 0. The coefficients may come from any exact bank on the same operator.
+  /// f = Σ U[:, R_m] U[V_m, R_m]⁻¹ y_m, by a direct solve, so `iterations` is 0. The coefficients may come from any
+  /// exact bank on the same operator. Throws `Error` for others, or if they are not finite.
   [[nodiscard]] Synthesis<Scalar> synthesize(const Coefficients<Scalar>& coefficients) const {
     detail::require_valid(coefficients);
     return synthesize_bands(coefficients, 0, coefficients.design->bands());
   }
 
-  /// One band's part of the reconstruction.
+  /// One band's part of the reconstruction. Throws `Error` for a band out of range.
   [[nodiscard]] Synthesis<Scalar> synthesize_band(const Coefficients<Scalar>& coefficients, int band) const {
     detail::require_valid(coefficients);
     detail::require_in_range("the band", band, 0, coefficients.design->bands() - 1);
     return synthesize_bands(coefficients, band, band + 1);
   }
 
-  /// h_band(A) δ_vertex, whether or not the vertex is in the band's set.
+  /// h_band(A) δ_vertex, whether or not the vertex is in the band's set. Throws `Error` if either is out of range.
   [[nodiscard]] Vector<Scalar> atom(int band, Index vertex) const {
     detail::require_in_range("the band", band, 0, design().bands() - 1);
     detail::require_in_range("the vertex", vertex, 0, design().vertices - 1);
@@ -101,14 +102,15 @@ class ExactMcsfb {
     return atoms;
   }
 
-  /// Of the block U[V_band, R_band], in the 2-norm, and 1 for an empty band. Each call takes O(|V_band|³) time.
+  /// The condition number of the block U[V_band, R_band] in the 2-norm, and 1 for an empty band. Each call takes
+  /// O(|V_band|³) time. Throws `Error` for a band out of range.
   [[nodiscard]] double condition_number(int band) const {
     detail::require_in_range("the band", band, 0, design().bands() - 1);
     return blocks_->condition_number(band);
   }
 
  private:
-  using Double = detail::WideOf<Scalar>;
+  using Double = detail::DoubleOf<Scalar>;
   using DoubleSparse = detail::RowMajorSparse<Double>;
   using Basis = std::shared_ptr<const detail::FourierBasis<Double>>;
   using Blocks = detail::ExactBlocks<Double>;

@@ -21,19 +21,19 @@ struct FourierBasis {
   Fingerprint fingerprint;
   double resolution = 0;  ///< See `SpectrumCuts`.
   DenseAlgebra<Scalar> algebra;
-  double skew = skew_of(eigen.vectors, algebra);
+  double orthogonality_loss = orthogonality_loss_of(eigen.vectors, algebra);
 
-  /// Solves Uᴴ f = spectrum. The rotations of a QR eigensolver can leave U skew by 1e-13, which one step of iterative
+  /// Solves Uᴴ f = spectrum. The rotations of a QR eigensolver can leave UᴴU off by 1e-13, which one step of iterative
   /// refinement makes up for.
   [[nodiscard]] Matrix<Scalar> invert(const Matrix<Scalar>& spectrum) const {
     Matrix<Scalar> signals = algebra.product(eigen.vectors, spectrum);
-    constexpr double negligible_skew = 1e-14;
-    if (skew < negligible_skew) return signals;
+    constexpr double negligible_loss = 1e-14;  // The rounding of the products themselves.
+    if (orthogonality_loss < negligible_loss) return signals;
     const Matrix<Scalar> misfit = spectrum - algebra.product(eigen.vectors, signals, ProductForm::left_adjoint);
     return signals + algebra.product(eigen.vectors, misfit);
   }
 
-  /// Tells one choice of basis within a repeated eigenvalue from another. It is never 0.
+  /// Identifies the choice of basis within a repeated eigenvalue. It is never 0.
   [[nodiscard]] std::uint64_t digest() const {
     Random hash(0);
     for (const double part : read_parts(eigen.vectors).reshaped()) hash = hash.fork(std::bit_cast<std::uint64_t>(part));

@@ -80,7 +80,7 @@ class FastMcsfb {
  public:
   using Scalar = ScalarType;  ///< Of the operator, the signals and the coefficients.
 
-  /// Estimates the spectrum, places the bands and draws their vertices.
+  /// Estimates the spectrum, places the bands and draws their vertices. Throws `Error` for bad input.
   explicit FastMcsfb(const Sparse& op, const FastOptions& options = {}) : progress_(options.progress) {
     const detail::Operator kernel = detail::prepare(op, detail::checked(options).bounds);
     auto designer = std::make_shared<const detail::RandomDesigner>(kernel, options);
@@ -95,7 +95,7 @@ class FastMcsfb {
                                                              std::make_shared<const Design>(design))),
         progress_(std::move(progress)) {}
 
-  /// A signal-adapted bank draws new sets in each `analyze`, and those are in the coefficients' own design.
+  /// The bands and their sets. A signal-adapted bank draws new sets in each `analyze`, for its coefficients.
   [[nodiscard]] const Design& design() const { return *bank_->design(); }
 
   /// Warnings for the user: the order is too low to resolve some bands. Each call may estimate the spectrum again.
@@ -106,20 +106,21 @@ class FastMcsfb {
     return designer_ ? detail::analyze_adapted<Scalar>(*bank_, *designer_, signals) : bank_->analyze<Scalar>(signals);
   }
 
-  /// `converged` speaks of the interpolation's equations. Even their exact solution only approximates the signal.
+  /// The sum of the bands' interpolants (see `interpolate`). `converged` refers to their equations, whose exact
+  /// solution only approximates the signal. Throws `Error` for coefficients that are not finite, or for another graph.
   [[nodiscard]] Synthesis<Scalar> synthesize(const Coefficients<Scalar>& coefficients) const {
     const detail::Operator op = operator_for(coefficients);
     return detail::interpolate_bands(op, coefficients, 0, coefficients.design->bands(), progress_);
   }
 
-  /// One band's part of the reconstruction. The mean goes with band 0.
+  /// One band's part of the reconstruction. The mean goes with band 0. Throws `Error` for a band out of range.
   [[nodiscard]] Synthesis<Scalar> synthesize_band(const Coefficients<Scalar>& coefficients, int band) const {
     const detail::Operator op = operator_for(coefficients);
     detail::require_in_range("the band", band, 0, coefficients.design->bands() - 1);
     return detail::interpolate_bands(op, coefficients, band, band + 1, progress_);
   }
 
-  /// h_band(A) δ_vertex, whether or not the vertex is in the band's set.
+  /// h_band(A) δ_vertex, whether or not the vertex is in the band's set. Throws `Error` if either is out of range.
   [[nodiscard]] Vector<Scalar> atom(int band, Index vertex) const { return bank_->atom<Scalar>(band, vertex); }
 
  private:

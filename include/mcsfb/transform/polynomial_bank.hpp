@@ -51,7 +51,7 @@ inline Operator adopt(const Operator& op, const Design& design, Method own_metho
 /// Each column's mean, summed in double precision about its first value, so that a constant's is exact.
 template <class Scalar>
 Vector<Scalar> column_means(const Signals<Scalar>& signals) {
-  using Double = WideOf<Scalar>;
+  using Double = DoubleOf<Scalar>;
   Vector<Scalar> means(signals.cols());
   parallel_for(signals.cols(), signals.rows(), [&](Index j) {
     const auto first = static_cast<Double>(signals(0, j));
