@@ -39,11 +39,28 @@ def _titled(axes: Axes | None, title: str) -> Axes:
     return axes
 
 
-def _drawable(values: ArrayLike) -> Array:
-    """Real numbers, with NaN in place of infinities and of fill values among ordinary ones."""
+def _unmasked(values: ArrayLike) -> Array:
+    """The real parts, with NaN in place of masked values."""
     real = np.real(np.asarray(values)).astype(float)
+    return np.where(values.mask, np.nan, real) if isinstance(values, np.ma.MaskedArray) else real
+
+
+def _drawable(values: ArrayLike) -> Array:
+    """Real numbers, with NaN in place of masked values, infinities, and fill values among ordinary ones."""
+    real = _unmasked(values)
     ordinary = np.abs(real) < _FILL_VALUE
     return np.where(ordinary if ordinary.any() else np.isfinite(real), real, np.nan)
+
+
+def _pairs(edges: Any) -> Array:
+    """A row for each edge, from such rows or from a SciPy matrix."""
+    if hasattr(edges, "tocoo"):
+        rows, columns = edges.nonzero()
+        edges = np.column_stack([rows, columns])[rows < columns]
+    pairs = np.asarray([] if edges is None else edges, dtype=int)
+    if pairs.size > 0 and pairs.shape[1:] != (2,):
+        raise ValueError(f"the edges must be a sparse matrix or pairs of vertices, but have shape {pairs.shape}")
+    return pairs.reshape(-1, 2)
 
 
 class _Layout:
@@ -68,18 +85,19 @@ class _Layout:
 
 def value_range(*signals: ArrayLike) -> tuple[float, float]:
     """Limits that give several signals the same colours. Missing values, infinities and fill values do not count."""
-    values = _drawable(np.concatenate([np.ravel(one) for one in signals]))
+    values = _drawable(np.concatenate([np.ravel(_unmasked(one)) for one in signals]))
     known = values[~np.isnan(values)]
     return (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
 
 
-def signal(coordinates: ArrayLike | None, values: ArrayLike, *, edges: ArrayLike | None = None,
+def signal(coordinates: ArrayLike | None, values: ArrayLike, *, edges: Any = None,
            limits: tuple[float, float] | None = None, diverging: bool = False, colorbar: bool = True,
            marker_scale: float = 1, title: str = "", axes: Axes | None = None) -> Axes:
     """A value for each vertex, as a colour. Missing values are grey.
 
-    `edges` has a pair of vertices in each row. `limits` are the values at the ends of the colour scale. With
-    `diverging`, as suits an error, the colours spread from zero and large values are drawn in front.
+    `edges` is a sparse adjacency matrix or Laplacian, or has a pair of vertices in each row. More than 20,000 are not
+    drawn. `limits` are the values at the ends of the colour scale. With `diverging`, as suits an error, the colours
+    spread from zero and large values are drawn in front.
     """
     shown = np.ravel(_drawable(values))
     layout = _Layout(coordinates, len(shown))
@@ -90,7 +108,7 @@ def signal(coordinates: ArrayLike | None, values: ArrayLike, *, edges: ArrayLike
         axes.plot(layout.x, shown, ".", markersize=2)
         axes.set_xlabel(layout.label)
         return axes
-    pairs = np.asarray([] if edges is None else edges, dtype=int).reshape(-1, 2)
+    pairs = _pairs(edges)
     if 0 < len(pairs) <= _MOST_EDGES:
         axes.add_collection(LineCollection(layout.points[pairs, :2], colors="0.7", linewidths=0.5, zorder=0))
     peak = value_range(np.abs(shown))[1] or 1.0
@@ -126,7 +144,7 @@ def atom(coordinates: ArrayLike | None, values: ArrayLike, *, title: str = "", a
 
 def bands(coordinates: ArrayLike | None, sets: Sequence[ArrayLike], *, band: int | None = None,
           axes: Axes | None = None) -> Axes:
-    """The vertices at which each band is sampled, in the band's colour, or those of one `band`."""
+    """The vertices at which each band is sampled, such as `bank.design.sets`, or those of one `band`."""
     members = [np.asarray(one, dtype=int) for one in sets]
     axes = _titled(axes, "samples by band" if band is None else f"band {band}: {len(members[band]):,} samples")
     layout = _Layout(coordinates, 1 + max(int(one.max(initial=0)) for one in members))
@@ -144,7 +162,8 @@ def bands(coordinates: ArrayLike | None, sets: Sequence[ArrayLike], *, band: int
 
 
 def filters(eigenvalues: ArrayLike, responses: ArrayLike, *, axes: Axes | None = None) -> Axes:
-    """The curves h_m(λ). `responses` has a row for each of `eigenvalues` and a column for each band."""
+    """The curves h_m(λ). `responses` has a row for each of `eigenvalues` and a column for each band, as in
+    `bank.design.responses(eigenvalues)`."""
     axes = _titled(axes, "filters")
     curves = np.asarray(responses)
     for band, curve in enumerate(curves.reshape(len(curves), -1).T[:_MOST_BANDS]):

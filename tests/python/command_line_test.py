@@ -1,0 +1,74 @@
+"""The package and the program named by MCSFB_PROGRAM read each other's files."""
+
+import os
+import subprocess
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import io, sparse
+
+import mcsfb
+
+PROGRAM = os.environ.get("MCSFB_PROGRAM")
+pytestmark = pytest.mark.skipif(not PROGRAM, reason="MCSFB_PROGRAM is not set")
+
+
+def run(words):
+    return subprocess.run([PROGRAM, *words.split()], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch, W, F):
+    monkeypatch.chdir(tmp_path)
+    io.mmwrite("graph.mtx", sparse.coo_matrix(W), precision=17)
+    np.save("signals.npy", F)
+
+
+def test_the_version():
+    assert mcsfb.__version__ in run("--version").split()
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("target, value", [("max_error", 0.01), ("max_error", 0), ("nmse", 1e-4), ("bits", 6)])
+def test_streams_are_the_same_bytes(tmp_path, W, F, target, value, dtype):
+    np.save("typed.npy", F.astype(dtype))
+    run(f"encode graph.mtx typed.npy -o stream.mcz --{target.replace('_', '-')} {value}")
+    run("decode graph.mtx stream.mcz -o decoded.npy")
+    codec = mcsfb.Codec(mcsfb.laplacian(W))
+    data = codec.encode(F.astype(dtype), **{target: value})
+    assert data == (tmp_path / "stream.mcz").read_bytes()
+    # Only a stream with an error bound decodes to the same bits in every build.
+    rounding = 0 if target == "max_error" else 100 * np.finfo(dtype).eps
+    assert_allclose(codec.decode(data).astype(dtype), np.load("decoded.npy"), rtol=0, atol=rounding)
+
+
+def test_coefficient_files(bank, L, F):
+    run(f"analyze graph.mtx signals.npy -o theirs.mcsfb --method {bank.design.method} --bands 3")
+    theirs = mcsfb.read_coefficients("theirs.mcsfb")
+    assert_allclose(theirs.values, type(bank).from_design(L, theirs.design).analyze(F).values, atol=1e-9)
+
+    ours = bank.analyze(F)
+    mcsfb.write_coefficients("ours.mcsfb", ours)
+    run("synthesize graph.mtx ours.mcsfb -o ours.npy")
+    # The interpolation of the fast bank is ill-conditioned, and magnifies the rounding in which two builds differ.
+    assert_allclose(np.load("ours.npy"), bank.synthesize(ours).signal,
+                    atol=1e-2 if isinstance(bank, mcsfb.FastMcsfb) else 1e-7)
+
+
+def test_design_files(bank, L, F):
+    mcsfb.write_design("design.mcsfb", bank.design)
+    run("analyze graph.mtx signals.npy -o theirs.mcsfb --design design.mcsfb")
+    again = type(bank).from_design(L, mcsfb.read_design("theirs.mcsfb"))
+    assert_allclose(mcsfb.read_coefficients("theirs.mcsfb").values, bank.analyze(F).values, atol=1e-9)
+    assert_allclose(again.analyze(F).values, bank.analyze(F).values, atol=1e-9)
+
+
+def test_complex_files_are_refused(tmp_path, L, f):
+    np.save("complex.npy", f * (1 + 2j))
+    run("encode graph.mtx complex.npy -o stream.mcz --max-error 0.01")
+    run("analyze graph.mtx complex.npy -o complex.mcsfb --method iterated")
+    with pytest.raises(mcsfb.Error, match="complex"):
+        mcsfb.Codec(L).decode((tmp_path / "stream.mcz").read_bytes())
+    with pytest.raises(mcsfb.Error, match="complex"):
+        mcsfb.read_coefficients("complex.mcsfb")
