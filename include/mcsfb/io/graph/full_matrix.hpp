@@ -45,7 +45,7 @@ struct MatrixLayout {
 /// Labels that are numbers show only in the shape: there is one row or one column too many.
 inline std::optional<MatrixLayout> find_matrix_layout(Source& source, const TextOptions& options) {
   const std::size_t notes = source.notes.size();
-  Table table(source, options, is_matrix_header);
+  Table table(source, options, is_matrix_header, true);
   source.notes.resize(notes);  // They are made again when the table is read.
   if (!table.headers().empty() && find_named_ends(table.headers()[0])) return std::nullopt;
   auto width = static_cast<Index>(table.width());
@@ -92,7 +92,7 @@ inline std::unordered_map<std::string, int> places_of_labels(const Source& sourc
   for (const std::string& label : labels) {
     const bool is_label = !label.empty() && (!is_number(label) || parse_count(label) >= 0);
     if (is_label && places.try_emplace(label, places.size()).second) continue;
-    source.fail("the matrix is not square, or ", excerpt(label), " is a label that is ",
+    source.fail("the matrix is not square, its first cell is broken, or ", excerpt(label), " is a label that is ",
                 is_label ? "repeated" : "neither a name nor a whole number");
   }
   return places;
@@ -125,7 +125,7 @@ inline Entries read_matrix_table(Source& source, const TextOptions& options) {
   const std::optional<MatrixLayout> found = find_matrix_layout(source, options);
   if (!found) source.fail("the matrix is not square, even without a row and a column of labels");
   const MatrixLayout& layout = *found;
-  Table table(source, options, is_matrix_header);
+  Table table(source, options, is_matrix_header, true);
   const std::size_t first = layout.labels_in_first_column ? 1 : 0;
   const auto label = [](std::string_view cell) { return plain_identifier(normalized_text(without_text_mark(cell))); };
   Labels rows;

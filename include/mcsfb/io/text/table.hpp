@@ -16,7 +16,8 @@ namespace mcsfb::detail {
 class Table {
  public:
   /// `is_known_header` tells a header by its words, where the kinds of its cells do not.
-  Table(Source& source, const TextOptions& options, const HeaderTest& is_known_header)
+  /// `is_square`: the rows may have the same labels as the columns.
+  Table(Source& source, const TextOptions& options, const HeaderTest& is_known_header, bool is_square = false)
       : source_(&source),
         dialect_(find_dialect(source.bytes, options)),
         sampler_(source, dialect_.text, dialect_.separator, dialect_.lines_before),
@@ -28,11 +29,12 @@ class Table {
       sample.push_back(sampler_.cells());
     }
     if (sample.empty()) source.fail("the file holds no data");
-    // R's write.table numbers its rows in quotes, and gives that column no cell in the header.
+    // R's write.table labels its rows, by default with numbers in quotes, and gives that column no cell in the header.
     std::string_view below_first = dialect_.text;
     take_line(below_first);
-    if (below_first.starts_with("\"1\"") && sample.size() > 1 && sample[0].size() + 1 == sample[1].size() &&
-        dialect_.text.starts_with('"')) {
+    const bool is_numbered = below_first.starts_with("\"1\"") && dialect_.text.starts_with('"');
+    if (sample.size() > 1 && sample[0].size() + 1 == sample[1].size() &&
+        (is_numbered || (is_square && sample[0][0] == sample[1][0]))) {
       sample[0].insert(sample[0].begin(), "");
     }
     shape_ = TableShape(sample, sample.size() / 2);
