@@ -20,9 +20,7 @@ namespace mcsfb::detail {
 
 class ChannelSource {
  public:
-  /// `before` is the previous channel's exceptions, and becomes this one's.
-  [[gnu::noinline]] ChannelSource(const Hierarchy& hierarchy, std::vector<double> values, bool single_precision,
-                                  Exceptions& before)
+  [[gnu::noinline]] ChannelSource(const Hierarchy& hierarchy, std::vector<double> values, bool single_precision)
       : hierarchy_(&hierarchy), values_(std::move(values)), survey_(survey(values_.data(), std::ssize(values_))) {
     blank_.quantizer = Quantizer::around(survey_.low, survey_.high, single_precision);
     if (survey_.has_exceptions) {
@@ -33,9 +31,13 @@ class ChannelSource {
         values_[i] = survey_.low;
       }
       blank_.has_exceptions = true;
-      blank_.repeats_exceptions = exceptions_ == before;
-      if (!blank_.repeats_exceptions) code_exceptions(coder_, hierarchy, exceptions_);
     }
+  }
+
+  /// `before` is the previous channel's exceptions, and becomes this one's.
+  void follow(Exceptions& before) {
+    blank_.repeats_exceptions = blank_.has_exceptions && exceptions_ == before;
+    if (blank_.has_exceptions && !blank_.repeats_exceptions) code_exceptions(coder_, *hierarchy_, exceptions_);
     before = exceptions_;
   }
 

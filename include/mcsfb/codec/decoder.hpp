@@ -72,7 +72,7 @@ class Decoder {
     });
     std::optional<Block<double>> decoded;
     if (!smooth.empty()) {
-      decoded = reconstruct(hierarchy_, stream_.effort, depth_, smooth, details_, {},
+      decoded = reconstruct(hierarchy_, stream_.effort, depth_, smooth, details_, workspace_, {},
                             [&](const RungPrediction& next, const PerVector&) {
                               advance(static_cast<double>(next.rows.first) / static_cast<double>(size));
                             });
@@ -134,6 +134,7 @@ class Decoder {
   const Stream& stream_;
   int depth_;
   bool to_float_;
+  std::optional<SmoothWorkspace> workspace_;
   // Of the latest channel, and of the latest smooth one.
   Exceptions exceptions_;
   std::vector<std::int64_t> details_;

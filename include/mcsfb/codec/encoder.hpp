@@ -58,7 +58,7 @@ struct Candidates {
 
 class Encoder {
  public:
-  /// Gives the values of one channel.
+  /// Gives the values of one channel. Several threads may call it at once.
   using Reader = std::function<std::vector<double>(Index channel)>;
 
   /// `stream` has all but its channels.
@@ -94,12 +94,17 @@ class Encoder {
       const double done = bounded() ? static_cast<double>(row * count) / static_cast<double>(stream_.vertices) : 0;
       report(options_.progress, "encoding", (static_cast<double>(first) + done) / static_cast<double>(channels_));
     };
-    SmoothBlock block{hierarchy_, stream_.effort, bounded(), details_, has_previous_, advance};
+    SmoothBlock block{hierarchy_, stream_.effort, bounded(), details_, workspace_, has_previous_, advance};
     std::vector<SmoothSignal>& signals = block.signals;
     candidates_.resize(first + count);
+    advance(0);
+    std::vector<std::optional<ChannelSource>> sources(count);
+    parallel_for(count, 8 * stream_.vertices,
+                 [&](Index j) { sources[j].emplace(hierarchy_, read_(first + j), stream_.is_single_precision); });
     for (Index channel = first; channel < first + count; ++channel) {
       advance(0);
-      ChannelSource source(hierarchy_, read_(channel), stream_.is_single_precision, exceptions_);
+      ChannelSource& source = sources[channel - first].value();
+      source.follow(exceptions_);
       const Quantizer quantizer = source.range().within(first_bound(source, channel), source.size());
       if (quantizer.step > 0) {
         signals.push_back({std::move(source), channel, quantizer});
@@ -161,6 +166,7 @@ class Encoder {
   Reader read_;
   Index channels_;
   std::vector<Candidates> candidates_;
+  std::optional<SmoothWorkspace> workspace_;
   double bytes_left_ = 0;  ///< For the target `bits`.
   // Of the latest signal, and of the latest one that has a smooth candidate.
   Exceptions exceptions_;

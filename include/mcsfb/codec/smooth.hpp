@@ -13,6 +13,7 @@
 #include <atomic>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -119,6 +120,27 @@ struct SmoothTarget {
   }
 };
 
+/// What `reconstruct` keeps from one block of signals to the next.
+struct SmoothWorkspace {
+  SmoothWorkspace(const Hierarchy& hierarchy, int signals)
+      : SmoothWorkspace(hierarchy, signals, longest_rung(hierarchy)) {}
+
+  Predictor predictor;
+  std::array<Block<double>, iterates> earlier;
+
+ private:
+  SmoothWorkspace(const Hierarchy& hierarchy, int signals, Index rows)
+      : predictor(hierarchy.levels().back(), signals), earlier{{{rows, signals}, {rows, signals}, {rows, signals}}} {}
+
+  static Index longest_rung(const Hierarchy& hierarchy) {
+    Index longest = hierarchy.levels().front().size();
+    for (const Level& level : hierarchy.levels()) {
+      for (const Rung& rung : level.rungs) longest = std::max(longest, rung.last - rung.first);
+    }
+    return longest;
+  }
+};
+
 /// Rebuilds a block of signals from the roots on, and returns them in the finest level's rows.
 /// - `prepare(prediction, widths)` is called before each rung, and may set its weights.
 /// - The encoder has `targets`, from which the codes are set. The decoder has none.
@@ -126,14 +148,14 @@ struct SmoothTarget {
 /// - Levels from `depth` on get their neighbours' means and no details.
 [[gnu::cold]] inline Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth,
                                                std::span<SmoothCodes> signals, std::vector<std::int64_t>& details,
+                                               std::optional<SmoothWorkspace>& workspace,
                                                std::span<const SmoothTarget> targets,
                                                FunctionRef<void(const RungPrediction&, const PerVector&)> prepare) {
   const auto count = static_cast<int>(signals.size());
-  Index longest = hierarchy.levels().front().size();
-  for (const Level& level : hierarchy.levels()) {
-    for (const Rung& rung : level.rungs) longest = std::max(longest, rung.last - rung.first);
-  }
-  std::array<Block<double>, iterates> earlier{{{longest, count}, {longest, count}, {longest, count}}};
+  if (!workspace || workspace->predictor.x().vectors() != count) workspace.emplace(hierarchy, count);
+  Predictor& predictor = workspace->predictor;
+  std::array<Block<double>, iterates>& earlier = workspace->earlier;
+  for (Block<double>& block : earlier) zero_rows(Rows{0, hierarchy.levels().front().size()}.of(block));  // The roots'.
   Block<double> values(hierarchy.vertices(), count);
   std::size_t number = 0;
   const auto finish = [&](const Level& level, Rows rung, const Block<double>& last) {
@@ -163,7 +185,7 @@ struct SmoothTarget {
   finish(hierarchy.levels().front(), {0, hierarchy.levels().front().size()}, values);
   for (int m = 1; m < hierarchy.depth(); ++m) {
     const Level& level = hierarchy.levels()[m];
-    Predictor predictor(level, count);
+    predictor.select(level);
     predictor.reorder(values, false);
     if (m >= depth) {
       predictor.predict(level.rungs.front(), values, {}, [](int, Rows) {});

@@ -31,6 +31,7 @@ struct SmoothBlock {
   int effort;
   bool bounded;                              ///< The target is a largest error.
   const std::vector<std::int64_t>& details;  ///< Of the signal before the block.
+  std::optional<SmoothWorkspace>& workspace;
   bool has_previous;
   std::function<void(Index row)> advance;
   std::vector<SmoothSignal> signals{};
@@ -47,7 +48,7 @@ struct SmoothBlock {
       targets.push_back(signal.source.target(signal.quantizer));
       if (!bounded) targets.back().rounding = dead_zone_rounding;
     }
-    pass.decoded = quantize(hierarchy, effort, targets, pass.codes, pass.details, has_previous, advance);
+    pass.decoded = quantize(hierarchy, effort, targets, pass.codes, pass.details, workspace, has_previous, advance);
     return pass;
   }
 

@@ -103,7 +103,8 @@ class WeightFit {
 
 /// Fills in the weights and codes, and returns what the decoder will make of them.
 inline Block<double> quantize(const Hierarchy& hierarchy, int effort, std::span<const SmoothTarget> targets,
-                              std::span<SmoothCodes> signals, std::vector<std::int64_t>& details, bool has_previous,
+                              std::span<SmoothCodes> signals, std::vector<std::int64_t>& details,
+                              std::optional<SmoothWorkspace>& workspace, bool has_previous,
                               const std::function<void(Index)>& advance) {
   for (SmoothCodes& signal : signals) signal.make_room(hierarchy);
   const auto fit = [&](const RungPrediction& prediction, const PerVector& widths) {
@@ -136,7 +137,7 @@ inline Block<double> quantize(const Hierarchy& hierarchy, int effort, std::span<
       }
     }
   };
-  return reconstruct(hierarchy, effort, hierarchy.depth(), signals, details, targets, fit);
+  return reconstruct(hierarchy, effort, hierarchy.depth(), signals, details, workspace, targets, fit);
 }
 
 }  // namespace mcsfb::detail

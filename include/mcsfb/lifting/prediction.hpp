@@ -44,7 +44,7 @@ struct ChebyshevStep {
   return steps;
 }
 
-/// Predicts the rungs of one level, for one vector or a cache line of them. It owns the work space, so one serves one
+/// Predicts the rungs of a level, for one vector or a cache line of them. It owns the work space, so one serves one
 /// calling thread.
 class Predictor {
  public:
@@ -52,18 +52,27 @@ class Predictor {
   using Consumer = FunctionRef<void(Rows, RowValues)>;
 
   [[gnu::noinline]] Predictor(const Level& level, int vectors)
-      : level_(level),
+      : level_(&level),
         x_(level.size(), vectors),
         residual_(level.size(), vectors),
         change_(level.size(), vectors),
         lanes_(x_.lanes()) {}
+
+  /// Turns to a level that is no larger than the first. Fresh memory would cost more than a step, in page faults.
+  void select(const Level& level) {
+    level_ = &level;
+    const Rows padding{tiles_of(level.size()) * tile_rows, tiles_of(level.size()) * tile_rows + 1};
+    zero_rows(padding.of(x_));
+    zero_rows(padding.of(residual_));
+    if (sum_) zero_rows(padding.of(*sum_));
+  }
 
   /// The iterate. After `predict`, the rung's rows hold its prediction.
   [[nodiscard]] Block<double>& x() { return x_; }
 
   /// Calls `visit(step, rows)` on the unknown rows of each iterate but the last. Step 0 has the neighbours' means.
   void predict(const Rung& rung, Block<double>& values, const std::vector<ChebyshevStep>& steps, Visitor visit) {
-    const Rows unknown{rung.first, level_.size()};
+    const Rows unknown{rung.first, level_->size()};
     each({0, rung.first}, [&](Rows rows) {
       copy_rows(rows.of(x_), rows.of(values));
       copy_rows(rows.of(residual_), rows.of(values));
@@ -73,7 +82,7 @@ class Predictor {
       scale_rows(sums, lanes_, &rung.inverse_known_degree[rows.first - rung.first]);
       copy_rows(rows.of(x_), sums);
     });
-    relax(unknown, steps, level_.damping, visit);
+    relax(unknown, steps, level_->damping, visit);
   }
 
   void predict(const Rung& rung, Block<double>& values) {
@@ -86,7 +95,7 @@ class Predictor {
   /// is linear in its iterate, so the iterates are summed, and A is applied once to the sum.
   void transpose(const Rung& rung, Block<double>& values, const double* weights, Consumer use) {
     const Rows known{0, rung.first};
-    const Rows unknown{rung.first, level_.size()};
+    const Rows unknown{rung.first, level_->size()};
     const std::vector<ChebyshevStep> steps = chebyshev_steps(rung);
     std::vector<double> shares(steps.size());
     double carried = 1;
@@ -94,32 +103,32 @@ class Predictor {
       shares[k] = -steps[k].length * carried;
       carried = 1 + steps[k].keep * carried;
     }
-    if (!sum_) sum_.emplace(level_.size(), x_.vectors());
+    if (!sum_) sum_.emplace(x_.rows(), x_.vectors());
     Block<double>& sum = *sum_;
-    each({0, level_.size()}, [&](Rows rows) {
+    each({0, level_->size()}, [&](Rows rows) {
       zero_rows(rows.of(x_));
       zero_rows(rows.of(sum));
     });
     each({rung.first, rung.last}, [&](Rows rows) {
       copy_rows(rows.of(x_), rows.of(values));
       scale_rows(rows.of(x_), lanes_, weights + rows.first);
-      scale_rows(rows.of(x_), lanes_, &level_.inverse_degree[rows.first]);
-      if (!level_.damping.empty()) scale_rows(rows.of(x_), lanes_, &level_.damping[rows.first]);
+      scale_rows(rows.of(x_), lanes_, &level_->inverse_degree[rows.first]);
+      if (!level_->damping.empty()) scale_rows(rows.of(x_), lanes_, &level_->damping[rows.first]);
     });
-    relax(unknown, steps, level_.damping,
+    relax(unknown, steps, level_->damping,
           [&](int step, Rows rows) { combine_rows(rows.of(sum), 1, rows.of(sum), shares[step], rows.of(x_)); });
     // The known rows get D A sum, which is D y - W y with y = R sum, and W (x unscaled / known degree) from the start.
     apply_laplacian(sum);
-    each({0, level_.size()}, [&](Rows rows) {
+    each({0, level_->size()}, [&](Rows rows) {
       if (rows.first >= rung.first) {
-        divide_rows(rows.of(x_), &level_.inverse_degree[rows.first]);
-        if (!level_.damping.empty()) divide_rows(rows.of(x_), &level_.damping[rows.first]);
+        divide_rows(rows.of(x_), &level_->inverse_degree[rows.first]);
+        if (!level_->damping.empty()) divide_rows(rows.of(x_), &level_->damping[rows.first]);
         scale_rows(rows.of(x_), lanes_, &rung.inverse_known_degree[rows.first - rung.first]);
       }
       combine_rows(rows.of(x_), 1, rows.of(x_), -1, rows.of(residual_));
     });
     multiply(x_, known, [&](Rows rows, RowValues sums) {
-      divide_rows(rows.of(residual_), &level_.inverse_degree[rows.first]);
+      divide_rows(rows.of(residual_), &level_->inverse_degree[rows.first]);
       combine_rows(sums, 1, sums, 1, rows.of(residual_));
       use(rows, sums);
     });
@@ -132,7 +141,7 @@ class Predictor {
       apply_laplacian(x_);
       multiply(residual_, unknown, [&](Rows rows, RowValues sums) {
         visit(k, rows);
-        scale_rows(sums, lanes_, &level_.inverse_degree[rows.first]);
+        scale_rows(sums, lanes_, &level_->inverse_degree[rows.first]);
         combine_rows(sums, 1, sums, -1, rows.of(residual_));
         if (!damping.empty()) scale_rows(sums, lanes_, &damping[rows.first]);
         combine_rows(rows.of(change_), steps[k].keep, rows.of(change_), steps[k].length, sums);
@@ -143,11 +152,11 @@ class Predictor {
 
   /// Moves the coarse set's rows of `values` to the next level's order, or back.
   void reorder(Block<double>& values, bool to_coarse) {
-    const Rows coarse{0, level_.first_own_row()};
+    const Rows coarse{0, level_->first_own_row()};
     each(coarse, [&](Rows rows) { copy_rows(rows.of(x_), rows.of(values)); });
     each(coarse, [&](Rows rows) {
       for (Index row = rows.first; row < rows.last; ++row) {
-        const Index other = level_.coarse_row[row];
+        const Index other = level_->coarse_row[row];
         double* to = values.row(to_coarse ? other : row);
         const double* from = x_.row(to_coarse ? row : other);
         if (lanes_ == 1) {
@@ -159,7 +168,7 @@ class Predictor {
     });
   }
 
-  void each(Rows range, FunctionRef<void(Rows)> body) const { level_.pieces.for_each(range, lanes_, 1, body); }
+  void each(Rows range, FunctionRef<void(Rows)> body) const { level_->pieces.for_each(range, lanes_, 1, body); }
 
  private:
   [[gnu::noinline]] void divide_rows(RowValues y, const double* divisors) const {
@@ -170,24 +179,24 @@ class Predictor {
 
   /// residual = R x.
   void apply_laplacian(Block<double>& x) {
-    multiply(x, {0, level_.size()}, [&](Rows rows, RowValues sums) {
-      scale_rows(sums, lanes_, &level_.inverse_degree[rows.first]);
+    multiply(x, {0, level_->size()}, [&](Rows rows, RowValues sums) {
+      scale_rows(sums, lanes_, &level_->inverse_degree[rows.first]);
       combine_rows(rows.of(residual_), 1, rows.of(x), -1, sums);
     });
   }
 
   /// Calls `use(rows, numbers)` on pieces of W x, while they are in the cache.
   [[gnu::noinline]] void multiply(const Block<double>& x, Rows range, Consumer use) const {
-    level_.pieces.for_each(range, lanes_, 2 + std::ssize(level_.graph.values) / level_.size(), [&](Rows rows) {
+    level_->pieces.for_each(range, lanes_, 2 + std::ssize(level_->graph.values) / level_->size(), [&](Rows rows) {
       alignas(line_bytes) std::array<double, Pieces::size> product;
       const Tiles tiles{rows.first / tile_rows, tiles_of(rows.last)};
-      sliced_step<double>(level_.matrix, tiles, lanes_,
+      sliced_step<double>(level_->matrix, tiles, lanes_,
                           ProductOperands<double>{x.row(0), product.data(), tiles.first_row()});
       use(rows, RowValues(&product[(rows.first - tiles.first_row()) * lanes_], (rows.last - rows.first) * lanes_));
     });
   }
 
-  const Level& level_;
+  const Level* level_;
   Block<double> x_;
   Block<double> residual_;
   Block<double> change_;

@@ -23,9 +23,10 @@ class LiftingScheme {
       : hierarchy_(std::move(hierarchy)), mass_(hierarchy_.vertices(), 1), inverse_mass_(hierarchy_.depth()) {
     const std::vector<double> ones(hierarchy_.vertices(), 1.0);
     std::ranges::copy(ones, mass_.row(0));
+    Predictor predictor(hierarchy_.levels().back(), 1);
     for (int m = hierarchy_.depth() - 1; m > 0; --m) {
       const Level& level = hierarchy_.levels()[m];
-      Predictor predictor(level, 1);
+      predictor.select(level);
       inverse_mass_[m].resize(level.rungs.size());
       for (std::size_t k = level.rungs.size(); k-- > 0;) {
         report(progress, "weighing the vertices", 1 - share(level.rungs[k].last));
@@ -51,10 +52,10 @@ class LiftingScheme {
   }
 
   /// From values in the finest level's rows to details. Calls `advance(fraction)` on the way.
-  void analyze(Block<double>& values, Advance advance) const {
+  void analyze(Block<double>& values, Predictor& predictor, Advance advance) const {
     for (int m = hierarchy_.depth() - 1; m > 0; --m) {
       const Level& level = hierarchy_.levels()[m];
-      Predictor predictor(level, values.vectors());
+      predictor.select(level);
       for (std::size_t k = level.rungs.size(); k-- > 0;) {
         advance(1 - share(level.rungs[k].last));
         predict(predictor, level.rungs[k], values, -1);
@@ -65,10 +66,10 @@ class LiftingScheme {
   }
 
   /// From details to values in the rows of level `last`.
-  void synthesize(Block<double>& values, int last, Advance advance) const {
+  void synthesize(Block<double>& values, int last, Predictor& predictor, Advance advance) const {
     for (int m = 1; m <= last; ++m) {
       const Level& level = hierarchy_.levels()[m];
-      Predictor predictor(level, values.vectors());
+      predictor.select(level);
       predictor.reorder(values, false);
       for (std::size_t k = 0; k < level.rungs.size(); ++k) {
         advance(share(level.rungs[k].first));

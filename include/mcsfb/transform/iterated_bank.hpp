@@ -7,6 +7,7 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -95,8 +96,10 @@ class IteratedBank {
     const Level& finest = level(design_->bands() - 1);
     const auto source = [&](Index row) { return std::pair(finest.originals[finest.vertex[row]], 1.0); };
     const auto target = [&](Index row) { return std::pair(places_[row], scheme_.atom_norm(row)); };
-    const auto lift = [&](Block<double>& values, const auto& advance) { scheme_.analyze(values, advance); };
-    return {design_, transform<Scalar>(signals, finest.size(), source, lift, target, progress, "analyzing")};
+    const auto lift = [&](Block<double>& values, Predictor& predictor, const auto& advance) {
+      scheme_.analyze(values, predictor, advance);
+    };
+    return {design_, transform<Scalar>(signals, finest, source, lift, target, progress, "analyzing")};
   }
 
   /// The signal on level `m`, numbered as in `level_vertices`.
@@ -108,8 +111,10 @@ class IteratedBank {
     const std::vector<Row>& rank = coarse_ranks.empty() ? last.originals : coarse_ranks;
     const auto source = [&](Index row) { return std::pair(places_[row], 1 / scheme_.atom_norm(row)); };
     const auto target = [&](Index row) { return std::pair(rank[last.vertex[row]], 1.0); };
-    const auto lift = [&](Block<double>& values, const auto& advance) { scheme_.synthesize(values, m, advance); };
-    return transform<Scalar>(coefficients, last.size(), source, lift, target, progress, "synthesizing");
+    const auto lift = [&](Block<double>& values, Predictor& predictor, const auto& advance) {
+      scheme_.synthesize(values, m, predictor, advance);
+    };
+    return transform<Scalar>(coefficients, last, source, lift, target, progress, "synthesizing");
   }
 
  private:
@@ -125,14 +130,17 @@ class IteratedBank {
   /// Takes the real and imaginary parts of `input` through `lift`, a block at a time. `source(row)` and `target(row)`
   /// give the caller's row for one of the block's, and a factor.
   template <class Scalar, class Source, class Lift, class Target>
-  static Matrix<Scalar> transform(const Signals<Scalar>& input, Index size, const Source& source, const Lift& lift,
-                                  const Target& target, const ProgressCallback& progress, std::string_view stage) {
+  static Matrix<Scalar> transform(const Signals<Scalar>& input, const Level& level, const Source& source,
+                                  const Lift& lift, const Target& target, const ProgressCallback& progress,
+                                  std::string_view stage) {
     using Real = RealOf<Scalar>;
     constexpr int parts = parts_of<Scalar>;
+    const Index size = level.size();
     Matrix<Scalar> output = large_matrix<Scalar>(size, input.cols());
     const ConstRealView<Real> from = read_parts(input);
     RealView<Real> to = write_parts(output);
     const Index vectors = input.cols() * parts;
+    std::optional<std::pair<Block<double>, Predictor>> room;  // Blocks of one size share it.
     for_groups<double>(vectors, [&](Index first, int count) {
       // A power of two brings each vector near 1, far from overflow.
       std::array<double, line_length<double>> scales{};
@@ -141,14 +149,15 @@ class IteratedBank {
             static_cast<double>(largest_magnitude(&from.coeffRef(0, (first + j) / parts), from.rows()));
         scales[j] = std::ldexp(1.0, largest > 0 ? std::clamp(std::ilogb(largest), -1000, 1000) : 0);
       });
-      Block<double> values(size, count);
+      if (!room || room->first.vectors() != count) room.emplace(Block<double>(size, count), Predictor(level, count));
+      Block<double>& values = room->first;
       parallel_for(size, 4 * Index{count}, [&](Index row) {
         const auto [at, factor] = source(row);
         for (Index j = 0, k = first; j < count; ++j, ++k) {
           values.row(row)[j] = static_cast<double>(from(Index{at} * parts + k % parts, k / parts)) / scales[j] * factor;
         }
       });
-      lift(values, [&](double done) {
+      lift(values, room->second, [&](double done) {
         report(progress, stage, (static_cast<double>(first) + done * count) / static_cast<double>(vectors));
       });
       parallel_for(size, 4 * Index{count}, [&](Index row) {
