@@ -55,6 +55,12 @@ TEST_CASE("identifiers that do not match the vertices are reported", "[io]") {
   check_signals(Matrix<double>{{1.5, 4}, {nan, nan}, {3, 6}}, {partial}, {.vertices = sensors, .allow_missing = true});
   CHECK(has_note(signal_file("101,205,330,999\n1,2,3,4\n", {.vertices = sensors}).notes(), "belong to no vertex"));
   CHECK(has_note(signal_file("t,101,205,330\n1,1,2,3\nTotal,1,2,3\n", {.vertices = sensors}).notes(), "'Total'"));
+  const SignalFileOptions letters{.vertices = {3, 0, {"a", "b", "c"}}};
+  const SignalFile renamed = signal_file("a,b2,c\n1.5,2,3\n4,5,6\n", letters);
+  CHECK(identical(renamed.signals(), readings));
+  CHECK(has_note(renamed.notes(), "sorted order"));
+  check_signals_refused(
+      {{"c,b2,a\n3,2,1.5\n6,5,4\n", "'b' has no column"}, {"time,b,c\n0,2,3\n1,5,6\n", "'a' has no column"}}, letters);
   const SignalFile unnamed = signal_file("11 13 12 14\n1.5 2 3 4\n", {.vertices = {4}});
   CHECK(unnamed.count() == 2);
   CHECK(has_note(unnamed.notes(), "--header"));

@@ -60,14 +60,16 @@ inline std::optional<TimeRows> match_heading(const Grid& grid, const Cells& head
   }
   const Index matched = std::ssize(used) - std::ssize(layout.others);
   const bool is_square = grid.rows() - first_row == labels.count;
+  const bool has_times = layout.time != no_column && (is_time_heading(heading[layout.time]) ||
+                                                      (first_row == 0 && table.kind(layout.time) == ColumnKind::words));
   bool fits = matched == labels.count;
   if (is_named) {
-    fits = fits || (!is_square && 2 * matched > std::max(labels.count, std::ssize(used)));
+    // A header that differs from the vertices only in a few names, and not in order, leaves the columns as they are.
+    bool in_order = first_row == 0 && !has_times && std::ssize(used) == labels.count;
+    for (Index i = 0; i < labels.count && in_order; ++i) in_order = vertices[i] < 0 || vertices[i] == i;
+    fits = fits || (!is_square && !in_order && 2 * matched > std::max(labels.count, std::ssize(used)));
   } else {
     // A row of values may count up too, and so may the names of the signals in a square table.
-    const bool has_times =
-        layout.time != no_column &&
-        (is_time_heading(heading[layout.time]) || (first_row == 0 && table.kind(layout.time) == ColumnKind::words));
     fits = fits && layout.others.size() <= 1 && (has_times || (first_row == 0 && !is_square));
   }
   return fits ? std::optional(layout) : std::nullopt;
