@@ -12,7 +12,7 @@ namespace mcsfb::test::row_scaling_test {
 
 using namespace reference;
 
-TEST_CASE("a Laplacian scaled by rows is told from a directed one", "[core]") {
+TEST_CASE("a Laplacian scaled by rows is distinguished from a directed one", "[core]") {
   const Sparse op = laplacian(side_by_side({reweighted(grid_graph(4, 5)), Sparse(1, 1), ring_graph(5)}));
   const Vector<double> inverse_masses = (5 * noise(op.rows())).array().exp();
   Sparse scaled = inverse_masses.asDiagonal() * op;

@@ -2,6 +2,7 @@
 #include "mcsfb/kernel/recurrence.hpp"
 
 #include <atomic>
+#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
@@ -98,6 +99,7 @@ Matrix<double> check_against_plain_loop(const Problem& problem, int vectors) {
 TEST_CASE("runs, scattered slots and tails all match the plain loop", "[kernel]") {
   const std::vector<std::pair<std::string, Sparse>> graphs{
       {"grid", grid_graph(21, 37, Neighbours::eight)},
+      {"grid with stencils", grid_graph(5, 150, Neighbours::eight)},
       {"shuffled grid", shuffled(grid_graph(40, 30))},
       {"scale-free", scale_free_graph(700, 3)},
       {"star", star_graph(300)},
@@ -114,6 +116,18 @@ TEST_CASE("runs, scattered slots and tails all match the plain loop", "[kernel]"
       for (const int vectors : {1, 16, 64}) check_against_plain_loop<float>(problem, vectors);
     }
   }
+}
+
+TEST_CASE("the inside of a lattice is made of stencils, and an edge out of line breaks one", "[kernel]") {
+  Sparse path = path_graph(3 * tile_rows);
+  path.coeffRef(tile_rows + 40, tile_rows + 44) = path.coeffRef(tile_rows + 44, tile_rows + 40) = 1;
+  const RealMatrix matrix = real_form(hermitian_part<double>(path));
+  std::vector<Row> natural(path.rows());
+  std::iota(natural.begin(), natural.end(), Row{0});
+  const SlicedMatrix sliced = sliced_form(matrix, natural, natural);
+  CHECK(sliced.tile_starts[0].stencils == 0b1110);
+  CHECK(sliced.tile_starts[1].stencils == 0b1101);
+  CHECK(sliced.tile_starts[2].stencils == 0b0111);
 }
 
 TEST_CASE("only a graph whose neighbours lie far apart takes the paths for that, and they match", "[kernel][large]") {
@@ -147,7 +161,7 @@ TEST_CASE("the wavefront matches the plain loop, with the same bits on any numbe
   }
 }
 
-/// Counts each tile that takes a step out of turn, or while a tile that it reads holds the wrong term.
+/// Counts each tile that takes a step out of order, or while a tile that it reads holds the wrong term.
 struct OrderCheck final : StepWork {
   std::vector<std::vector<Index>> reads;
   std::vector<std::atomic<int>> steps_done;

@@ -40,15 +40,20 @@ inline PerVector for_all_vectors(double value) {
   return values;
 }
 
+/// Selects the constructor of `Block` that leaves its rows as they are.
+struct Uninitialized {};
+
 /// Rows are padded with zeros to whole tiles, and one more row of zeros follows, which a sparse row's padding reads.
 template <class Real>
 class Block {
  public:
   /// Zeros. A row has one number for one vector, a cache line for up to `line_length`, and else `max_row_lines` lines.
-  [[gnu::noinline]] Block(Index rows, int vectors)
+  [[gnu::noinline]] Block(Index rows, int vectors) : Block(rows, vectors, Uninitialized{}) { set_zero(); }
+
+  /// Only the padding is zero. This saves a pass over memory where each tile is written before it is read.
+  [[gnu::noinline]] Block(Index rows, int vectors, Uninitialized /*tag*/)
       : rows_(rows), vectors_(vectors), lanes_(lanes_for(vectors)), data_((tiles() * tile_rows + 1) * lanes_) {
-    set_zero();
-    std::fill_n(row(tiles() * tile_rows), lanes_, Real{0});
+    std::fill(row(rows), row(tiles() * tile_rows + 1), Real{0});
   }
 
   [[nodiscard]] Index rows() const { return rows_; }
@@ -75,7 +80,9 @@ class Block {
   /// Calls `body(Tiles)` on all tiles, in parallel.
   template <class Body>
   void for_tiles(const Body& body) const {
-    parallel_for(tiles(), tile_rows * (interleaved() ? 8 : 1), [&](Index tile) { body(Tiles{tile, tile + 1}); });
+    parallel_for(tiles(), tile_rows * (interleaved() ? line_length<double> : 1), [&](Index tile) {
+      body(Tiles{tile, tile + 1});
+    });
   }
 
   /// The line that multiplies each vector by its own factor.
@@ -134,7 +141,7 @@ Line<Real> line_products(const Block<Real>& a, const Block<Real>& b, Tiles tiles
 /// The inner product of each vector of `a` with its partner in `b`. Every solver takes its inner products here.
 template <class Real>
 PerVector inner_products(const Block<Real>& a, const Block<Real>& b) {
-  constexpr Index pieces = 64;
+  constexpr Index pieces = 64;  // Fixed, so that the order of the sum is. It also caps the threads.
   std::array<PerVector, pieces> partial{};
   parallel_for(pieces, a.rows() * a.lanes() / pieces, [&](Index piece) {
     std::array<Real, line_length<Real>> sums;

@@ -47,7 +47,7 @@ class BoundsCache {
   };
 
   mutable std::mutex mutex_;
-  std::array<Outcome, 16> outcomes_{};
+  std::array<Outcome, 16> outcomes_{};  ///< A ring buffer. An operator meets only a few bounds and orders.
   std::size_t added_ = 0;
 };
 
@@ -112,10 +112,12 @@ double probe_user_operator(const User& user, Index size) {
   Random random(1);
   std::generate_n(write_parts(x).data(), x.size() * parts_of<Scalar>, [&] { return random.nearly_normal(); });
   apply_user_operator(user, x, y);
-  const auto allowed = std::sqrt(std::numeric_limits<RealOf<Scalar>>::epsilon()) * y.blueNorm();
-  require(std::abs(x.col(0).dot(y.col(1)) - y.col(0).dot(x.col(1))) <= 10 * allowed,
+  // Half the digits and one more may be lost, since the user's product may itself be a solve or a long sum.
+  const auto allowed = 10 * std::sqrt(std::numeric_limits<RealOf<Scalar>>::epsilon()) * y.blueNorm();
+  require(std::abs(x.col(0).dot(y.col(1)) - y.col(0).dot(x.col(1))) <= allowed,
           "the operator is not symmetric (Hermitian): <u, Av> differs from <Au, v>");
-  for (int step = 0; step < 8 && y.blueNorm() > 0; ++step) {
+  constexpr int power_steps = 8;  // Enough for a first guess, which the search for the bounds then tests.
+  for (int step = 0; step < power_steps && y.blueNorm() > 0; ++step) {
     write_parts(x) = read_parts(y) / y.blueNorm();
     apply_user_operator(user, x, y);
   }

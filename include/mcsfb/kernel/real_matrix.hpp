@@ -82,8 +82,8 @@ inline SpectrumBounds gershgorin_bounds(const RealMatrix& matrix) {
     bounds.upper = std::max(bounds.upper, matrix.diagonal[row] + radius);
   }
   require(is_finite(bounds.width()), "the matrix's entries are too large: the sum of a row overflows");
-  // A Laplacian's rows sum to zero, but for rounding.
-  if (std::abs(bounds.lower) < 1e-14 * bounds.width()) bounds.lower = 0;
+  constexpr double rounding = 1e-14;  // A Laplacian's rows sum to zero, but for this share of the width.
+  if (std::abs(bounds.lower) < rounding * bounds.width()) bounds.lower = 0;
   return bounds;
 }
 

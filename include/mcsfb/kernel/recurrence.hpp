@@ -25,7 +25,9 @@ class Recurrence {
 
   /// More than `line_length` vectors need `multiline_step`.
   [[gnu::noinline]] Recurrence(const Operator& op, int vectors, Step step = sliced_step<Real>)
-      : op_(op), terms_{Block<Real>(op_.rows(), vectors), Block<Real>(op_.rows(), vectors)}, step_(step) {
+      : op_(op),
+        terms_{Block<Real>(op_.rows(), vectors, Uninitialized{}), Block<Real>(op_.rows(), vectors, Uninitialized{})},
+        step_(step) {
     if (op_.layout().matrix_free()) {
       user_product_ = op_.layout().make_user_product(vectors);
     } else {
@@ -37,9 +39,11 @@ class Recurrence {
   [[nodiscard]] int vectors() const { return terms_[0].vectors(); }
   [[nodiscard]] Block<Real> make_block() const { return Block<Real>(op_.rows(), vectors()); }
 
-  /// A block that later calls with the same `rows` return again, as it was left.
+  /// An uninitialized block that later calls with the same `rows` return again, as it was left.
   [[nodiscard]] Block<Real>& scratch(Index rows) {
-    if (!scratch_ || scratch_->rows() != rows) scratch_ = std::make_unique<Block<Real>>(rows, vectors());
+    if (!scratch_ || scratch_->rows() != rows) {
+      scratch_ = std::make_unique<Block<Real>>(rows, vectors(), Uninitialized{});
+    }
     return *scratch_;
   }
 
@@ -87,8 +91,8 @@ class Recurrence {
   };
 
   [[gnu::noinline]] void run(int last_step, int halved, bool from_zero, const Visit& visit) {
+    Steps steps(*this, halved, from_zero || last_step_ < 0, visit);
     last_step_ = last_step;
-    Steps steps(*this, halved, from_zero, visit);
     if (!user_product_) return schedule_.run(last_step, steps);
     // The user's code runs on the calling thread, outside any parallel region.
     for (int step = 0; step <= last_step; ++step) {
@@ -104,7 +108,7 @@ class Recurrence {
   Step step_;
   Schedule schedule_;
   std::unique_ptr<UserProduct> user_product_;
-  int last_step_ = 0;
+  int last_step_ = -1;  ///< Negative while the terms are uninitialized.
 };
 
 /// Calls `body(recurrence, first)` on groups of `vectors`, as `for_groups` does, but takes faster ways first.
@@ -114,12 +118,13 @@ template <class Real, class Body>
 void for_independent_groups(const Operator& op, Index vectors, const Body& body) {
   constexpr int one_line = line_length<Real>;
   constexpr int multiline = max_row_lines * one_line;
+  constexpr Index least_row_cost = 16;  // Multiply-adds for a row of one vector in even a short recurrence.
   Index done = 0;
   if (op.layout().off_diagonal.poor_locality && vectors >= multiline) {
     Recurrence<Real> recurrence(op, multiline, multiline_step<Real>);
     for (; done + multiline <= vectors; done += multiline) body(recurrence, done);
   }
-  const int threads = op.layout().matrix_free() ? 1 : threads_for(op.rows() * (vectors - done) * 16);
+  const int threads = op.layout().matrix_free() ? 1 : threads_for(op.rows() * (vectors - done) * least_row_cost);
   if (const Index apart = (vectors - done) / one_line / threads * threads; apart > 0) {
     run_team(threads, [&](TeamMember thread) {
       Recurrence<Real> recurrence(op, one_line);

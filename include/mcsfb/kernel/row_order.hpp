@@ -15,9 +15,9 @@ namespace mcsfb::detail {
 
 /// How well an order suits the cache and the vector registers.
 struct OrderQuality {
-  Row bandwidth = 0;
-  double mean_log_distance = 0;
-  double far_share = 0;
+  Row bandwidth = 0;             ///< The largest |i − j| of an entry (i, j).
+  double mean_log_distance = 0;  ///< The mean number of bits in |i − j|.
+  double far_share = 0;          ///< The share of entries with |i − j| above `far_rows`.
   /// The share of entries (i, j) that an entry (i + 1, j + 1) follows.
   double on_diagonals = 0;
 };
@@ -56,10 +56,12 @@ struct RowOrders {
 
 /// Unless the entries line up along diagonals, as on a lattice, nearby rows are sorted by length to save padding.
 inline RowOrders choose_row_orders(const Pattern& graph) {
-  // Cuthill-McKee's order must cut the bandwidth to a quarter, or the typical distance to a half.
+  // The caller's order needs no permutation and may hold runs, so Cuthill-McKee's must divide the bandwidth by this,
   constexpr Row clearly_narrower = 4;
-  // With more far entries than this, and a bandwidth above an eighth of the rows, no wavefront is possible.
+  constexpr double clearly_closer = 1;  // or save this many bits of the typical distance.
+  // With more far entries than this most reads miss the cache, and with fewer levels no wavefront can mend that.
   constexpr double most_far_share = 0.5;
+  constexpr Row least_levels = 8;
   // Above this share, sorting would break up more runs than it saves in padding.
   constexpr double lattice_share = 0.85;
   constexpr std::size_t window = 256;  // Rows move no farther, so that neighbours stay close.
@@ -69,11 +71,11 @@ inline RowOrders choose_row_orders(const Pattern& graph) {
   std::vector<Row> banded = cuthill_mckee(graph);
   const OrderQuality other = assess_order(graph, banded);
   if (other.bandwidth < quality.bandwidth / clearly_narrower ||
-      other.mean_log_distance < quality.mean_log_distance - 1) {
+      other.mean_log_distance < quality.mean_log_distance - clearly_closer) {
     walk.swap(banded);
     quality = other;
   }
-  const bool unbanded = quality.far_share > most_far_share && quality.bandwidth > graph.size() / 8;
+  const bool unbanded = quality.far_share > most_far_share && quality.bandwidth > graph.size() / least_levels;
   std::vector<Row> stored = unbanded ? hubs_first(graph) : walk;
   for (std::size_t first = 0; first < stored.size() && quality.on_diagonals < lattice_share; first += window) {
     std::array<Row, window> rows;

@@ -42,13 +42,14 @@ class Schedule {
       level_starts_.push_back(end);
     }
     const Index work = matrix.work();
-    threads_ = threads_for(interleaved ? 4 * work : work);
+    threads_ = threads_for(interleaved ? interleaved_cost * work : work);
     const Index block_bytes = matrix.tiles() * tile_rows * row_bytes;
     // Besides the matrix, a step touches two terms, an output, and for each row a diagonal entry and a sample's index.
     const Index bytes = matrix.stored_columns * Index{sizeof(Row)} + std::ssize(matrix.values.doubles) * real_bytes +
                         3 * block_bytes + matrix.tiles() * tile_rows * (real_bytes + Index{sizeof(Row)});
     const Index level_bytes = bytes / levels();
     if (bytes >= second_level_cache * threads_) {
+      // A front of d steps touches d + 2 levels, since each step also reads the two beside it.
       inner_depth_ = std::max<Index>(second_level_cache / level_bytes - 2, 1);
       fronts_ = inner_depth_ > 1 ? fronts_per_step * inner_depth_ : 1;
       depth_ = std::max(third_level_cache / level_bytes - fronts_ - 1, inner_depth_);
@@ -77,11 +78,13 @@ class Schedule {
   }
 
  private:
-  /// What one thread can count on in each cache, in bytes.
-  static constexpr Index second_level_cache = 600 << 10U;
+  /// What one thread can count on in each cache, in bytes: most of a 512 KB second level, and its share of a third.
+  static constexpr Index second_level_cache = 400 << 10U;
   static constexpr Index third_level_cache = 6000 << 10U;
   /// All threads read the same term, so it may fill more of the cache that they share.
   static constexpr Index largest_preload = 2 * third_level_cache;
+  /// An entry costs an interleaved block about this many times what it costs one vector.
+  static constexpr Index interleaved_cost = 4;
   /// The fewest tiles in a level. A call takes at most twice as many, whose terms stay in the first-level cache.
   static constexpr Index single_batch = 6;
   static constexpr Index interleaved_batch = 2;
@@ -129,8 +132,8 @@ class Schedule {
       }
       return;
     }
-    // Lines come from another core's cache many times faster in order than one by one on demand. A thread's own come
-    // last, since on some processors the other threads' reads have just taken them away.
+    // Lines come from another core's cache many times faster in order than one by one on demand, which pays once a
+    // thread would miss on half of them. Its own come last, since the other threads' reads may have evicted them.
     if (thread.size > 1 && step > 0 && term_lines_ > 0 && matrix_->remote_entries / thread.size > term_lines_ / 2) {
       for (const Tiles part : {Tiles{own.last, tiles}, Tiles{0, own.first}, own})
         work.preload(static_cast<int>(step), part);

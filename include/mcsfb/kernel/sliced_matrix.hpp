@@ -3,6 +3,7 @@
 // A slot holds one entry of each row. In a *run* their columns are consecutive, so one index stands for all eight and
 // one vector load reads them. A *scattered* slot has eight indices, and short rows point at a row of zeros. What a hub
 // has beyond the other rows of its slice goes to a *tail*. When all entries are equal, no values are stored.
+// Slices that have only runs, at the same distances from the diagonal, form a *stencil*, as inside a lattice.
 #pragma once
 
 #include <algorithm>
@@ -17,6 +18,10 @@ namespace mcsfb::detail {
 
 /// The rows that are stored and multiplied side by side.
 inline constexpr int slice_rows = 8;
+
+/// The slices in a stencil, and its rows.
+inline constexpr int stencil_slices = 4;
+inline constexpr int stencil_rows = stencil_slices * slice_rows;
 
 /// Rows farther apart than this, 4 MB at a cache line each, are unlikely to be in the cache together.
 inline constexpr Index far_rows = 1 << 16U;
@@ -49,6 +54,9 @@ struct SlicedMatrix {
   struct Slice {
     Row runs = 0;
     Row scattered = 0;
+
+    [[nodiscard]] Index columns() const { return runs + Index{scattered} * slice_rows; }
+    [[nodiscard]] Index values() const { return Index{runs + scattered} * slice_rows; }
   };
   struct Tail {
     Row row = 0;
@@ -59,7 +67,8 @@ struct SlicedMatrix {
     std::size_t column = 0;
     std::size_t value = 0;
     std::size_t tail = 0;
-    Index work = 0;  ///< Multiply-adds in all earlier tiles.
+    Index work = 0;         ///< Multiply-adds in all earlier tiles.
+    unsigned stencils = 0;  ///< Bit k is set if the tile's k-th group of `stencil_rows` rows is a stencil.
   };
 
   /// How many entries before its use a row is prefetched. `columns` is padded for that many, and for a slice.

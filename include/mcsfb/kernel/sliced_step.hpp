@@ -1,7 +1,9 @@
 // Products with a sliced matrix on some tiles: as one step of the recurrence, or plain.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <type_traits>
 
 #include "mcsfb/kernel/block.hpp"
 #include "mcsfb/kernel/pack.hpp"
@@ -12,6 +14,10 @@ namespace mcsfb::detail {
 /// next = gain * (off-diagonal product) + factor * diagonal ∘ current - next.
 template <class Real>
 struct StepOperands {
+  /// In numbers. A line that another core has read takes long to claim for writing, and scattered reads crowd out the
+  /// processor's own prefetches.
+  static constexpr Index prefetch_distance = Index{16} * line_length<Real>;
+
   const Real* current;
   Real* next;
   const Real* diagonal;
@@ -21,8 +27,7 @@ struct StepOperands {
   template <int Rows>
   [[gnu::always_inline]] void finish_rows(Index first, const Pack<Real, Rows>& sum) const {
     using Numbers = Pack<Real, Rows>;
-    // A line that another core has read takes long to claim for writing.
-    __builtin_prefetch(next + first + Index{8} * Rows, 1);
+    __builtin_prefetch(next + first + prefetch_distance, 1);
     const Numbers own = factor * Numbers::load(diagonal + first) * Numbers::load(current + first);
     (gain * sum + (own - Numbers::load(next + first))).store(next + first);
   }
@@ -30,6 +35,12 @@ struct StepOperands {
   template <int Lanes>
   [[gnu::always_inline]] void finish_row(Index row, const Pack<Real, Lanes>& sum) const {
     using Numbers = Pack<Real, Lanes>;
+    if constexpr (Lanes > line_length<Real>) {
+      for (Index k = 0; k < Lanes; k += line_length<Real>) {
+        __builtin_prefetch(next + row * Lanes + k + prefetch_distance, 1);
+        __builtin_prefetch(current + row * Lanes + k + prefetch_distance);
+      }
+    }
     const Numbers own = factor * diagonal[row] * Numbers::load(current + row * Lanes);
     (gain * sum + (own - Numbers::load(next + row * Lanes))).store(next + row * Lanes);
   }
@@ -98,6 +109,26 @@ struct SpmvKernel {
       add(Rows::gather(op.current, column));
     }
     op.finish_rows(first, sum);
+  }
+
+  /// The first slice's columns serve all, and as many slices advance at once as fill eight registers.
+  template <class Operands>
+  [[gnu::always_inline]] static void stencil(const Operands& op, Index first, Index runs, const Row* column,
+                                             const Real* value) {
+    constexpr Index group = std::min(stencil_slices, 8 / Rows::registers);
+    for (Index offset = 0; offset < stencil_rows; offset += group * slice_rows) {
+      std::array<Rows, group> sums;
+      for (Index k = 0; k < runs; ++k) {
+        const Real* source = op.current + column[k] + offset;
+#pragma GCC unroll 4
+        for (Index s = 0; s < group; ++s) {
+          const Rows term = Rows::load(source + s * slice_rows);
+          sums[s] += Weighted ? Rows::load(value + offset * runs + (s * runs + k) * slice_rows) * term : term;
+        }
+      }
+#pragma GCC unroll 4
+      for (Index s = 0; s < group; ++s) op.finish_rows(first + offset + s * slice_rows, sums[s]);
+    }
   }
 
   template <class Operands>
@@ -173,13 +204,15 @@ template <class Real, bool Weighted>
 struct MultilineKernel {
   static constexpr Index lanes = Index{max_row_lines} * line_length<Real>;
   using Numbers = Pack<Real, lanes>;
+  /// Their lines cover the latency of memory, and take only 8 KB of the first-level cache.
+  static constexpr Index entries_ahead = 32;
 
   template <class Operands>
   [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
                                            const Row* columns, const Real* value, bool /*prefetch*/) {
     const Row* scattered = columns + shape.runs;
     const Index slots = shape.scattered;
-    const Index lead = std::clamp<Index>(SlicedMatrix::look_ahead / (slots + 1), 1, slice_rows);
+    const Index lead = std::clamp<Index>(entries_ahead / (slots + 1), 1, slice_rows);
     for (Index i = 0; i < slice_rows; ++i) {
       // The row `lead` places on. In the next slice this is a guess, that its shape is the same.
       const Row* ahead = scattered + (i + lead < slice_rows ? i + lead : i + lead + (slots - 1) * slice_rows);
@@ -211,11 +244,25 @@ template <class Kernel, bool Weighted, class Real, class Operands>
   for (Index tile = tiles.first; tile < tiles.last; ++tile) {
     const Row* column = matrix.columns.data() + matrix.tile_starts[tile].column;
     const Real* value = Weighted ? matrix.values.data<Real>() + matrix.tile_starts[tile].value : nullptr;
-    for (Index first = tile * tile_rows; first < (tile + 1) * tile_rows; first += slice_rows) {
-      const SlicedMatrix::Slice slice = slices[static_cast<std::size_t>(first) / slice_rows];
-      Kernel::slice(operands, first, slice, column, value, prefetch);
-      column += slice.runs + Index{slice.scattered} * slice_rows;
-      if constexpr (Weighted) value += Index{slice.runs + slice.scattered} * slice_rows;
+    unsigned stencils = matrix.tile_starts[tile].stencils;
+    for (Index group = tile * tile_rows; group < (tile + 1) * tile_rows; group += stencil_rows, stencils >>= 1U) {
+      const SlicedMatrix::Slice* slice = slices + static_cast<std::size_t>(group) / slice_rows;
+      if constexpr (std::is_same_v<Kernel, SpmvKernel<Real, Weighted>>) {
+        if ((stencils & 1U) != 0) {
+          const Index runs = slice->runs;
+          Kernel::stencil(operands, group, runs, column, value);
+          column += runs * stencil_slices;
+          if constexpr (Weighted) value += runs * stencil_rows;
+          continue;
+        }
+      }
+#pragma GCC unroll 1
+      for (Index first = group; first < group + stencil_rows; first += slice_rows) {
+        const SlicedMatrix::Slice shape = *slice++;
+        Kernel::slice(operands, first, shape, column, value, prefetch);
+        column += shape.columns();
+        if constexpr (Weighted) value += shape.values();
+      }
     }
     for (auto t = matrix.tile_starts[tile].tail; t < matrix.tile_starts[tile + 1].tail; ++t) {
       Kernel::tail(Operands(operands), matrix.tails[t], column, value);

@@ -56,8 +56,8 @@ class Slicer {
     const Totals filled = sum(totals);
     to_->stored_columns = filled.columns;
     to_->remote_entries = filled.remote;
-    const bool mostly_runs = filled.columns < entries / 2;  // The processor prefetches those itself.
-    to_->poor_locality = !mostly_runs && filled.far > entries / 8;
+    const bool mostly_runs = filled.columns < entries / 2;                   // The processor prefetches those itself.
+    to_->poor_locality = !mostly_runs && filled.far > entries / slice_rows;  // A cache miss in every slot.
     if (mostly_runs) shrink_columns(padding);
   }
 
@@ -151,6 +151,7 @@ class Slicer {
         for (Index k = 0; k < slice_rows; ++k) take(rows[i + k], slice.scattered, cursor, k, slice_rows);
         advance(cursor, Index{slice.scattered} * slice_rows);
       }
+      start.stencils = find_stencils(tile);
       std::size_t tail = start.tail;
       for (Index i = 0; i < tile_rows; ++i) {
         const auto left = static_cast<Row>(rows[i].end - rows[i].begin);
@@ -166,6 +167,22 @@ class Slicer {
     return totals;
   }
 
+  [[nodiscard]] unsigned find_stencils(Index tile) const {
+    const SlicedMatrix::Slice* slices = &to_->slices[tile * tile_rows / slice_rows];
+    const Row* column = &to_->columns[to_->tile_starts[tile].column];
+    unsigned stencils = 0;
+    for (unsigned group = 0; group < tile_rows / stencil_rows; ++group, slices += stencil_slices) {
+      const Row* first = column;
+      bool same = true;
+      for (Row s = 0; s < stencil_slices; column += slices[s++].columns()) {
+        same = same && slices[s].scattered == 0 && slices[s].runs == slices[0].runs;
+        for (Row k = 0; same && k < slices[s].runs; ++k) same = column[k] == first[k] + s * slice_rows;
+      }
+      if (same) stencils |= 1U << group;
+    }
+    return stencils;
+  }
+
   /// Gives back the room that runs have left unused.
   void shrink_columns(std::size_t padding) const {
     AlignedArray<Row> packed(to_->stored_columns + padding);
@@ -174,8 +191,7 @@ class Slicer {
       SlicedMatrix::TileStart& start = to_->tile_starts[tile];
       std::size_t count = 0;
       for (Index row = tile * tile_rows; row < (tile + 1) * tile_rows; row += slice_rows) {
-        const SlicedMatrix::Slice slice = to_->slices[row / slice_rows];
-        count += slice.runs + std::size_t{slice.scattered} * slice_rows;
+        count += to_->slices[row / slice_rows].columns();
       }
       for (auto t = start.tail; t < to_->tile_starts[tile + 1].tail; ++t) count += to_->tails[t].length;
       std::copy_n(&to_->columns[start.column], count, &packed[size]);
