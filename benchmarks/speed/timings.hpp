@@ -1,4 +1,4 @@
-// Times several pieces of work in turn, so that a slow spell of the machine falls on all of them alike.
+// Times several pieces of work alternately, so that a slow spell of the machine falls on all of them alike.
 #pragma once
 
 #include <algorithm>
