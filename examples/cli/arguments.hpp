@@ -25,29 +25,30 @@ using Sparse = Eigen::SparseMatrix<Scalar>;
 template <class Scalar>
 using SingleOf = std::conditional_t<std::same_as<Scalar, Complex>, std::complex<float>, float>;
 
-/// A text file that is read. Its flags start with `--` and then `prefix`.
+/// A file that is read, and the flags that describe it.
 struct InputFile {
-  std::string prefix{};
-  std::string path{};
-  TextOptions text{};
-  std::optional<bool> vertex_column{};
-  std::vector<std::string> axes{};  ///< Of a coordinates file, like `geographic`.
-  bool geographic = false;
+  std::string prefix{};                 ///< Its flags start with `--` and then this.
+  std::string path{};                   ///< Empty if there is none, and "-" for standard input.
+  TextOptions text{};                   ///< Its encoding, separator, decimal mark and header.
+  std::optional<bool> vertex_column{};  ///< Whether a column gives each row's vertex.
+  std::vector<std::string> axes{};      ///< Of points: the columns that are axes.
+  bool geographic = false;              ///< Of points: the axes are longitude and latitude, in degrees.
 };
 
+/// A member without a comment holds the flag of its name, whose help in parser.cpp or options.hpp describes it.
 struct Arguments {
-  std::string command{};
-  std::vector<std::string> warnings{};
+  std::string command{};                ///< The first word, such as "analyze".
+  std::vector<std::string> warnings{};  ///< About flags that have no effect or look mistaken.
 
-  InputFile graph{.prefix = "graph-"};
-  GraphFileOptions graph_options{};
+  InputFile graph{.prefix = "graph-"};  ///< GRAPH.
+  GraphFileOptions graph_options{};     ///< The flags that go to its reader as they are.
   std::optional<LaplacianKind> laplacian{};
   bool negate = false;
   std::optional<Index> knn{};
   std::optional<double> radius{};
   std::optional<double> sigma{};
 
-  InputFile signal{};
+  InputFile signal{};  ///< SIGNAL.
   std::string column{};
   std::vector<double> missing{};
   InputFile coordinates{.prefix = "coordinates-"};
@@ -57,15 +58,15 @@ struct Arguments {
   std::string output{};
   SignalFormat format = SignalFormat::automatic;
   bool same_layout = false;
-  bool writes_signals = false;  ///< And not coefficients or a stream.
-  bool writes_to_standard_output = false;
-  std::string export_folder{};
+  bool writes_signals = false;             ///< The output is signals, and not coefficients or a stream.
+  bool writes_to_standard_output = false;  ///< Then the summary goes to standard error.
+  std::string export_folder{};             ///< `--export`.
   bool json = false;
   bool quiet = false;
   std::optional<int> threads{};
 
   std::optional<Method> method{};
-  std::optional<bool> scenario_b{};
+  std::optional<bool> scenario_b{};  ///< `--scenario`.
   std::optional<int> bands{};
   std::optional<int> order{};
   std::optional<BandLayout> layout{};
@@ -85,8 +86,8 @@ struct Arguments {
   std::optional<double> noise{};
   std::optional<double> threshold{};
   std::optional<int> smoothness{};
-  bool keep_unreachable = false;
-  Index demo_vertices = 3000;
+  bool keep_unreachable = false;  ///< `--unreachable keep`.
+  Index demo_vertices = 3000;     ///< `--vertices`.
 
   std::optional<double> max_error{};
   std::optional<double> relative_error{};
@@ -94,9 +95,11 @@ struct Arguments {
   std::optional<int> effort{};
   std::optional<int> levels{};
 
+  /// Those that were not given are empty.
   [[nodiscard]] std::vector<std::string> input_paths() const {
     return {graph.path, signal.path, coordinates.path, stored, stream};
   }
+  /// Whether the graph is built from the points in GRAPH.
   [[nodiscard]] bool graph_is_points() const { return knn || radius; }
 };
 
@@ -109,7 +112,7 @@ void set_if_given(Setting& setting, const std::optional<Value>& given) {
   if (given) setting = *given;
 }
 
-/// The options that the library's settings have in common.
+/// `options`, with those of the bands, order, seed, layout and ends that it has and that were given.
 template <class Options>
 Options with_band_arguments(const Arguments& arguments, Options options) {
   set_if_given(options.bands, arguments.bands);
@@ -124,16 +127,19 @@ Options with_band_arguments(const Arguments& arguments, Options options) {
   return options;
 }
 
+/// The words of `--method`.
 inline const std::vector<std::pair<std::string, Method>> method_names{{"lossless", Method::lossless},
                                                                       {"iterated", Method::iterated},
                                                                       {"exact", Method::exact},
                                                                       {"random", Method::random},
                                                                       {"adapted", Method::adapted}};
 
+/// Whether `FastMcsfb` runs this method.
 inline bool is_fast(Method method) {
   return method == Method::random || method == Method::adapted;
 }
 
+/// The method's name in reports and messages.
 inline std::string name_of(Method method) {
   for (const auto& [name, named] : method_names) {
     if (named == method) return name;

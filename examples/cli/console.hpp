@@ -9,15 +9,19 @@
 
 namespace mcsfb::cli {
 
+/// Writes messages on lines of their own, between the drawings of the bar.
 class Console {
  public:
   explicit Console(bool quiet);
 
   /// Advice, which `--quiet` leaves out.
   void note(const std::string& message);
+  /// A doubt about the result, which shows even with `--quiet`.
   void warn(const std::string& message);
   void warn(const std::vector<std::string>& messages);
+  /// Why the command failed.
   void error(const std::string& message);
+  /// Call this before anything else writes to the terminal.
   void clear_bar();
 
   /// Empty if no bar is shown. It must not outlive this object.

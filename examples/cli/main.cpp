@@ -1,6 +1,7 @@
 // The `mcsfb` command. docs/command-line.md is its manual.
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <chrono>
 #include <iostream>
 #include <map>
@@ -15,7 +16,7 @@
 namespace mcsfb::cli {
 namespace {
 
-constexpr int failed = 1;
+constexpr int failed = 1;  // The exit status for bad input.
 
 void use_threads(int threads, [[maybe_unused]] Console& console) {
 #ifdef _OPENMP
@@ -29,8 +30,8 @@ void use_threads(int threads, [[maybe_unused]] Console& console) {
   }
 }
 
-/// The library's messages name its own options and classes.
-std::string with_flags(std::string message) {
+/// The library's messages name its own options and classes. Only whole words change, so that a path stays as it is.
+std::string with_flags(const std::string& message) {
   const std::map<std::string, std::string> flags{{"inner_ends", "--ends"},
                                                  {"max_surplus", "--max-surplus"},
                                                  {"max_iterations", "--max-iterations"},
@@ -39,12 +40,14 @@ std::string with_flags(std::string message) {
                                                  {"relative_error", "--relative-error"},
                                                  {"IteratedMcsfb", "--method iterated"},
                                                  {"LosslessMcsfb", "--method lossless"}};
-  for (const auto& [name, flag] : flags) {
-    for (auto at = message.find(name); at != std::string::npos; at = message.find(name, at)) {
-      message.replace(at, name.size(), flag);
-    }
+  std::string result;
+  for (std::size_t start = 0; start < message.size();) {
+    const std::size_t end = std::min(message.find_first_of(" ,;()", start), message.size());
+    const std::string word = message.substr(start, end - start);
+    result += (flags.contains(word) ? flags.at(word) : word) + message.substr(end, 1);
+    start = end + 1;
   }
-  return message;
+  return result;
 }
 
 int run(const Arguments& arguments, Console& console) {

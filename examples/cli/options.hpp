@@ -14,8 +14,10 @@
 
 namespace mcsfb::cli {
 
+/// The `least` of a number that must be positive.
 inline constexpr double above_zero = std::numeric_limits<double>::min();
 
+/// One of several words, in either case.
 template <class Value, class Target>
 CLI::Option* add_choice(CLI::App& app, const std::string& name, Target& target,
                         const std::vector<std::pair<std::string, Value>>& choices, const std::string& help) {
@@ -68,7 +70,8 @@ CLI::Option* add_list(CLI::App& app, const std::string& name, std::vector<Value>
 inline void add_general_options(CLI::App& app, Arguments& arguments) {
   app.add_flag("--json", arguments.json, "Print the result as one JSON object");
   app.add_flag("-q,--quiet", arguments.quiet, "Print no progress and no summary, only warnings and errors");
-  add_number(app, "--threads", arguments.threads, "Threads to use (default: all)", 1, 1024);
+  constexpr int most_threads = 1024;  // OpenMP ends the process if it cannot start as many as it is asked for.
+  add_number(app, "--threads", arguments.threads, "Threads to use (default: all)", 1, most_threads);
 }
 
 inline void add_seed(CLI::App& app, Arguments& arguments) {

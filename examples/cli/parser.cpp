@@ -13,7 +13,7 @@
 namespace mcsfb::cli {
 namespace {
 
-constexpr int bad_usage = 2;
+constexpr int bad_usage = 2;  // The exit status.
 
 /// Leaves out of the help what each option excludes and needs, which the error messages give.
 class PlainHelp : public CLI::Formatter {
@@ -169,6 +169,7 @@ void add_inpaint(CLI::App& app, Arguments& arguments) {
   add_export_with_coordinates(command, arguments);
 }
 
+/// Throws `CLI::ValidationError` for options that do not go together.
 void check_combination(const CLI::App& command, const Arguments& arguments) {
   const auto need = [](bool condition, const std::string& message) {
     if (!condition) throw CLI::ValidationError(message);

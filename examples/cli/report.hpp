@@ -18,6 +18,7 @@ std::string shortfall(const SolveReport& outcome);
 /// NumPy's name for the scalar type of a stored file.
 std::string type_name(bool is_complex, bool is_single_precision);
 
+/// Named fields, in the order in which they were first added.
 class Report {
  public:
   /// A field takes the place of an earlier one of its name. Names are the program's own, and words any UTF-8.
@@ -30,11 +31,14 @@ class Report {
   void add(const std::string& name, double value);
   void add(const std::string& name, const std::vector<Index>& values);
   void add(const std::string& name, const std::vector<double>& values);
+  /// `converged`, `iterations` and `residual`.
   void add(const SolveReport& outcome);
   /// A list for one column, and a list of lists for several.
   void add_columns(const std::string& name, const Matrix<double>& columns);
 
+  /// One object on one line. A number that is not finite is null.
   [[nodiscard]] std::string json() const;
+  /// A line for each field.
   [[nodiscard]] std::string text() const;
 
   std::string introduction;  ///< Stands above the text.

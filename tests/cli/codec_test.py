@@ -71,6 +71,7 @@ class Streams(CommandTest):
         self.refused("decode graph.txt altered.mcz -o back.txt", "altered.mcz")
         self.refused("decode other.txt s.mcz -o back.txt", "wrong graph")
         self.refused("decode graph.txt s.mcz -o s.mcz", "would replace the input")
+        self.refused("decode graph.txt max_error_1.mcz -o back.txt", " max_error_1.mcz")
         self.assertFalse((self.folder / "back.txt").exists())
 
     def test_the_export_holds_the_error(self) -> None:

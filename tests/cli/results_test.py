@@ -49,6 +49,8 @@ class RightOrSaysSo(CommandTest):
                       "compress {} signal.txt -o c.mcsfb --keep 0.1"]:
             self.warned(words.format("negated.mtx") + " --operator", "give --negate")
             self.clean(words.format("negated.mtx") + " --operator --negate")
+        self.clean("analyze negated.mtx signal.txt --operator -o c.mcsfb --method iterated")
+        self.clean("synthesize negated.mtx c.mcsfb --operator -o back.txt")
         self.warned("spectrum usual.mtx --operator --negate", "leave out --negate")
         self.assert_reads_as("negated.mtx --operator --negate", self.weights)
 

@@ -7,6 +7,7 @@
 
 namespace mcsfb::cli {
 
+/// Forwards to a bank of the type `Library`, which it owns.
 template <FilterBank Library>
 class Adapter : public Bank<typename Library::Scalar> {
  public:

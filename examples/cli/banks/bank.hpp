@@ -12,6 +12,7 @@
 
 namespace mcsfb::cli {
 
+/// What the commands need of the concept `FilterBank`, as virtual functions.
 template <class Scalar>
 class Bank {
  public:
@@ -29,6 +30,7 @@ class Bank {
   /// The reduced graphs and the signal on them, if this kind of bank has any.
   virtual void add_pyramid(Export& /*tables*/, const Coefficients<Scalar>& /*coefficients*/) const {}
 
+  /// The synthesis of all bands, with the default options.
   [[nodiscard]] Synthesis<Scalar> invert(const Coefficients<Scalar>& coefficients) const {
     return synthesize(coefficients, {}, {});
   }
@@ -59,6 +61,7 @@ AnyBank<Scalar> exact_bank(const BankSource<Scalar>& source);
 template <class Scalar>
 AnyBank<Scalar> iterated_bank(const BankSource<Scalar>& source);
 
+/// The bank of the source's method. Throws `Error` as the library's constructors do.
 template <class Scalar>
 AnyBank<Scalar> make_bank(const BankSource<Scalar>& source) {
   if (source.method() == Method::exact) return exact_bank(source);

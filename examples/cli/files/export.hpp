@@ -11,6 +11,7 @@
 
 namespace mcsfb::cli {
 
+/// Collects the tables, which docs/command-line.md lists.
 class Export {
  public:
   /// Named columns of one length.
@@ -26,7 +27,7 @@ class Export {
   Export(const Arguments& arguments, const Matrix<double>& coordinates);
 
   void add_table(const std::string& name, Table table) { tables_[name] = std::move(table); }
-  /// With `order` 0 the filters are ideal.
+  /// The tables `bands` and `filters`. With `order` 0 the filters are ideal.
   void add_bands(const std::vector<double>& ends, int order, bool damping = true);
   void add_band_column(const std::string& name, const Vector<double>& values);
   void add_coefficients(const VertexSets& sets, const Vector<double>& magnitudes);
@@ -35,6 +36,7 @@ class Export {
   void add_level(int level, const std::vector<Index>& vertices, const Sparse<double>& graph,
                  const Vector<double>& values);
 
+  /// A column of the table `vertices`.
   template <class Derived>
   void add_signal(const std::string& name, const Eigen::MatrixBase<Derived>& signals) {
     tables_["vertices"].emplace_back(name, signals.col(0).real());
@@ -48,6 +50,7 @@ class Export {
     add_signal("difference", results - signals);
   }
 
+  /// Throws `Error` if a file cannot be written.
   void write() const;
 
  private:

@@ -59,27 +59,6 @@ void describe_file(const std::string& role, const Reader& file, Report& report) 
   if (!file.columns().empty()) report.add_words(role + "_columns", file.columns());
 }
 
-/// The operator of a graph file's matrix, or of the weights between points.
-template <class Scalar>
-Sparse<Scalar> operator_of(Sparse<Scalar> matrix, const Arguments& arguments, Report& report, Console& console) {
-  describe_graph(matrix, report);
-  if (!arguments.graph_options.is_operator) {
-    return laplacian(matrix, arguments.laplacian.value_or(LaplacianKind::combinatorial));
-  }
-  if (arguments.negate) matrix *= -1;
-  // `denoise` and `inpaint` change the sign themselves, and lifting reads only the magnitudes of the entries.
-  const std::string& command = arguments.command;
-  const bool is_lifting = command == "encode" || command == "decode" || arguments.method == Method::iterated;
-  if (!is_lifting && command != "denoise" && command != "inpaint" && is_negated_laplacian(matrix)) {
-    console.warn(
-        arguments.graph.path +
-        ": the operator looks like W - D, a Laplacian with the other sign, so that smooth signals are at the top "
-        "of its spectrum and pass for rough ones; " +
-        (arguments.negate ? "leave out" : "give") + " --negate");
-  }
-  return matrix;
-}
-
 }  // namespace
 
 template <class Scalar>
@@ -130,6 +109,28 @@ Coefficients<Scalar> Inputs::stored_coefficients() const {
 template Coefficients<double> Inputs::stored_coefficients() const;
 template Coefficients<Complex> Inputs::stored_coefficients() const;
 
+/// From a graph file's matrix, or from the weights between points.
+template <class Scalar>
+void Inputs::set_operator(Sparse<Scalar> matrix, const Arguments& arguments, Console& console) {
+  describe_graph(matrix, summary_);
+  if (!arguments.graph_options.is_operator) {
+    op_ = laplacian(matrix, arguments.laplacian.value_or(LaplacianKind::combinatorial));
+    return;
+  }
+  if (arguments.negate) matrix *= -1;
+  // `denoise` and `inpaint` change the sign themselves, and lifting reads only the magnitudes of the entries.
+  const std::string& command = arguments.command;
+  const bool is_iterated = (stored_ ? stored_->design().method : arguments.method) == Method::iterated;
+  const bool takes_either_sign =
+      is_iterated || command == "encode" || command == "decode" || command == "denoise" || command == "inpaint";
+  if (!takes_either_sign && is_negated_laplacian(matrix)) {
+    console.warn(arguments.graph.path + ": the operator looks like W - D, a Laplacian with the other sign, so that " +
+                 "smooth signals are at the top of its spectrum; " + (arguments.negate ? "leave out" : "give") +
+                 " --negate");
+  }
+  op_.emplace<Sparse<Scalar>>().swap(matrix);  // Eigen 3.4 would copy in place of moving.
+}
+
 void Inputs::read_graph_file(const Arguments& arguments, Console& console) {
   GraphFileOptions options = arguments.graph_options;
   options.sigma = arguments.sigma;
@@ -139,9 +140,9 @@ void Inputs::read_graph_file(const Arguments& arguments, Console& console) {
   mesh_ = file.mesh();
   if (mesh_) coordinates_ = mesh_->positions;
   if (file.is_complex()) {
-    op_ = operator_of(file.matrix<Complex>(), arguments, summary_, console);
+    set_operator(file.matrix<Complex>(), arguments, console);
   } else {
-    op_ = operator_of(file.matrix<double>(), arguments, summary_, console);
+    set_operator(file.matrix<double>(), arguments, console);
   }
 }
 
@@ -155,7 +156,7 @@ void Inputs::build_from_points(const Arguments& arguments, Console& console) {
   const Sparse<double> weights = arguments.knn ? knn_graph(coordinates_, *arguments.knn, options)
                                                : radius_graph(coordinates_, arguments.radius.value(), options);
   if (weights.nonZeros() == 0) console.warn("no two points are within the radius, so the graph has no edges");
-  op_ = operator_of(weights, arguments, summary_, console);
+  set_operator(weights, arguments, console);
 #else
   throw Error("--knn and --radius need nanoflann, and this build does not have it");
 #endif

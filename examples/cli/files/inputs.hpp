@@ -23,6 +23,7 @@ namespace cli {
 template <class Scalar>
 void describe_graph(const Sparse<Scalar>& graph, Report& report);
 
+/// Reads all the files that the arguments name, and throws `Error` on a bad one.
 /// The outputs are checked first, so that no work is done for a result that could not be kept.
 class Inputs {
  public:
@@ -31,9 +32,9 @@ class Inputs {
 
   /// How the signal file holds its signals.
   struct Layout {
-    std::vector<std::string> column_names{};
-    bool is_transposed = false;
-    bool is_single_precision = false;
+    std::vector<std::string> column_names{};  ///< Empty without a header.
+    bool is_transposed = false;               ///< A row for each signal.
+    bool is_single_precision = false;         ///< The values are of 32 bits.
   };
 
   Inputs(const Arguments& arguments, Console& console);
@@ -69,6 +70,8 @@ class Inputs {
   [[nodiscard]] const std::vector<std::uint8_t>& stream() const { return stream_; }
 
  private:
+  template <class Scalar>
+  void set_operator(Sparse<Scalar> matrix, const Arguments& arguments, Console& console);
   void read_graph_file(const Arguments& arguments, Console& console);
   void build_from_points(const Arguments& arguments, Console& console);
   void read_signal_file(const Arguments& arguments, Console& console);

@@ -8,8 +8,9 @@
 
 namespace mcsfb::cli {
 
-/// Under whatever name.
+/// Whether the output is standard output, under whatever name.
 bool writes_to_standard_output(const Arguments& arguments);
+/// Whether the output is signals in a PLY file.
 bool writes_ply(const Arguments& arguments);
 
 /// Refuses outputs that cannot be written or that would replace an input, and makes the export's folder.
