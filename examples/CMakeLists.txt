@@ -1,6 +1,6 @@
 add_subdirectory(cli)
 
-set(examples quick_start exact_transform compression denoising fourier matrix_free)
+set(examples quick_start pyramid codec exact_transform compression denoising fourier matrix_free)
 foreach(example IN LISTS examples)
   mcsfb_add_program(mcsfb-example-${example} ${example}.cpp)
   mcsfb_compile_quickly(mcsfb-example-${example})
