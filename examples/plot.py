@@ -22,7 +22,9 @@ Array = np.ndarray[Any, Any]
 Table = dict[str, Array]
 Row = list[Callable[..., Any]]  # Each member draws one panel on the `axes` that it is given.
 
-MOST_COLUMNS = 6
+MOST_COLUMNS = 6  # More panels in a row would be too small to read.
+PYRAMID_LEVELS = 4  # Coarser ones have too few vertices to show the signal.
+PARTS = ["signal", "spectrum", "bands", "pyramid", "codec"]
 
 
 def load_drawing_functions() -> ModuleType:
@@ -96,8 +98,7 @@ def band_rows(vertices: Table, coefficients: Table) -> list[Row]:
     for first in range(0, len(bands), columns):
         chosen = bands[first:first + columns]
         rows.append([partial(plot.bands, coordinates, sets, band=m) for m in chosen])
-        rows.append([partial(plot.atom, coordinates, vertices[f"atom_{m}"], title=f"an atom of band {m}")
-                     for m in chosen])
+        rows.append([partial(plot.atom, coordinates, vertices[f"atom_{m}"], title=f"atom {m}") for m in chosen])
     return rows
 
 
@@ -107,25 +108,34 @@ def pyramid_row(vertices: Table, pyramid: Table, edges: Table) -> Row:
     size = len(vertices["signal"])
     positions = np.arange(size) if coordinates is None else coordinates
     row: Row = []
-    for level in np.unique(pyramid["level"])[-MOST_COLUMNS:]:
+    for level in np.unique(pyramid["level"])[-PYRAMID_LEVELS:]:
         members = pyramid["vertex"][pyramid["level"] == level].astype(int)
         place = np.zeros(size, dtype=int)
         place[members] = np.arange(len(members))
         pairs = np.column_stack([edges["from"], edges["to"]])[edges["level"] == level].astype(int)
         row.append(partial(plot.signal, positions[members], pyramid["value"][pyramid["level"] == level],
                            edges=place[pairs], limits=plot.value_range(vertices["signal"]), colorbar=False,
-                           marker_scale=0.4, title=f"level {level:.0f}: {len(members):,} of {size:,}"))
+                           marker_scale=0.4, title=f"level {level:.0f}: {len(members):,} of {size:,} vertices"))
     return row
 
 
-def draw(tables: dict[str, Table]) -> Figure:
+def rows_of(tables: dict[str, Table], parts: list[str]) -> list[Row]:
+    """The rows of those `parts` that the export has."""
     vertices = tables.get("vertices", {})
-    large = [signal_row(vertices, ["reconstruction", "denoised", "inpainted"], "difference"), spectrum_row(tables)]
-    small = band_rows(vertices, tables["coefficients"]) if "coefficients" in tables else []
-    if "pyramid" in tables:
-        small.append(pyramid_row(vertices, tables["pyramid"], tables["pyramid_edges"]))
-    rows = [row for row in (*large, *small, signal_row(vertices, ["decoded"], "error")) if row]
-    heights = [3.4 if len(row) <= 3 else 2.2 for row in rows]
+    rows = {
+        "signal": [signal_row(vertices, ["reconstruction", "denoised", "inpainted"], "difference")],
+        "spectrum": [spectrum_row(tables)],
+        "bands": band_rows(vertices, tables["coefficients"]) if "coefficients" in tables else [],
+        "pyramid": [pyramid_row(vertices, tables["pyramid"], tables["pyramid_edges"])] if "pyramid" in tables else [],
+        "codec": [signal_row(vertices, ["decoded"], "error")],
+    }
+    return [row for part in parts for row in rows[part] if row]
+
+
+def draw(rows: list[Row]) -> Figure:
+    if not rows:
+        raise ValueError("the export has none of the parts that were asked for")
+    heights = [min(3.4, 12.6 / len(row)) for row in rows]  # In inches, for panels that are about square.
     figure = Figure(figsize=(4.2 * min(3, max(map(len, rows))), sum(heights)), layout="constrained")
     strips = figure.subfigures(len(rows), 1, height_ratios=heights, squeeze=False)
     for strip, row in zip(strips.flat, rows):
@@ -136,13 +146,15 @@ def draw(tables: dict[str, Table]) -> Figure:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folders", type=Path, nargs="+", metavar="FOLDER", help="several are drawn one below the other")
+    parser.add_argument("--only", action="append", choices=PARTS, help="draw this part alone; may be repeated")
     parser.add_argument("-o", "--output", type=Path, help="PNG, PDF or SVG (default: FOLDER/picture.png)")
     parser.add_argument("--dpi", type=int, default=110)
     arguments = parser.parse_args()
-    output = arguments.output or arguments.folder / "picture.png"
+    output = arguments.output or arguments.folders[0] / "picture.png"
     try:
-        draw(read_tables(arguments.folder)).savefig(output, dpi=arguments.dpi)
+        rows = [row for folder in arguments.folders for row in rows_of(read_tables(folder), arguments.only or PARTS)]
+        draw(rows).savefig(output, dpi=arguments.dpi)
     except (OSError, ValueError) as error:
         sys.exit(f"{parser.prog}: {error}")
     print(f"The picture is in {output}")

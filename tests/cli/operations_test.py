@@ -66,6 +66,18 @@ class Pictures(CommandTest):
     def setUpClass(cls) -> None:
         require(find_spec("matplotlib") is not None, "no matplotlib")
 
+    def plot(self, words: str) -> subprocess.CompletedProcess[str]:
+        return subprocess.run([sys.executable, PLOT, *words.split(), "-o", "picture.svg"], cwd=self.folder,
+                              capture_output=True, text=True, check=False)
+
+    def test_chosen_parts_of_several_exports(self) -> None:
+        self.mcsfb("spectrum graph.txt --export first")
+        self.mcsfb("analyze graph.txt signal.txt -o c.mcsfb --method iterated --export second")
+        self.assertEqual(self.plot("first second --only spectrum --only pyramid").returncode, 0)
+        drawn = [f"<!-- {title}" in self.text("picture.svg") for title in ("filters", "level 0: ", "reconstruction")]
+        self.assertEqual(drawn, [True, True, False])
+        self.assertIn("none of the parts", self.plot("first --only codec").stderr)
+
     def test_each_kind_of_export_is_drawn(self) -> None:
         self.save("holes.txt", np.where(self.points[:, 0] < 0.2, np.nan, self.signal))
         for words, titles in [
@@ -79,8 +91,7 @@ class Pictures(CommandTest):
         ]:
             with self.subTest(words):
                 self.mcsfb(f"{words} --export out")
-                result = subprocess.run([sys.executable, PLOT, "out", "-o", "picture.svg"], cwd=self.folder,
-                                        capture_output=True, text=True, check=False)
+                result = self.plot("out")
                 self.assertEqual((result.returncode, result.stdout), (0, "The picture is in picture.svg\n"),
                                  result.stderr)
                 for title in titles:
