@@ -136,11 +136,15 @@ def draw(rows: list[Row]) -> Figure:
     if not rows:
         raise ValueError("the export has none of the parts that were asked for")
     heights = [min(3.4, 12.6 / len(row)) for row in rows]  # In inches, for panels that are about square.
-    figure = Figure(figsize=(4.2 * min(3, max(map(len, rows))), sum(heights)), layout="constrained")
+    least = min(3, max(map(len, rows)))  # A shorter row leaves a gap, so that its panels line up with the others.
+    figure = Figure(figsize=(4.2 * least, sum(heights)), layout="constrained")
     strips = figure.subfigures(len(rows), 1, height_ratios=heights, squeeze=False)
     for strip, row in zip(strips.flat, rows):
-        for axes, panel in zip(strip.subplots(1, len(row), squeeze=False).flat, row):
+        places = strip.subplots(1, max(least, len(row)), squeeze=False)[0]
+        for axes, panel in zip(places, row):
             panel(axes=axes)
+        for axes in places[len(row):]:
+            axes.set_axis_off()
     return figure
 
 
