@@ -81,7 +81,7 @@ void targets(const Folder& data) {
   }
 }
 
-void speed(const Folder& /*data*/) {
+void coding_speed(const Folder& /*data*/) {
   print_head("In units of FastMcsfb's analysis at order 50, for each signal",
              {"graph", "task", "bits", "encoding", "decoding"});
   for (const std::string name : {"grid685", "mesh"}) {
@@ -112,7 +112,7 @@ void speed(const Folder& /*data*/) {
 }
 
 constexpr std::array sections{Section{"peers", peers}, Section{"curves", curves}, Section{"targets", targets},
-                              Section{"speed", speed}};
+                              Section{"speed", coding_speed}};
 
 }  // namespace
 }  // namespace experiments

@@ -70,9 +70,9 @@ class RangeEncoder {
  private:
   [[gnu::noinline]] void shift_out() {
     if (low_ >> 32U != 0) {
-      for (auto byte = coded_.rbegin(); byte != coded_.rend(); ++byte) {
-        *byte = static_cast<char>(static_cast<unsigned char>(*byte) + 1U);
-        if (*byte != 0) break;
+      for (std::size_t i = coded_.size(); i-- > 0;) {
+        coded_[i] = static_cast<char>(static_cast<unsigned char>(coded_[i]) + 1U);
+        if (coded_[i] != 0) break;
       }
     }
     coded_ += static_cast<char>((low_ >> 24U) & 0xFFU);
