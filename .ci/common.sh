@@ -75,15 +75,16 @@ clang_flags+=(-Werror -std=c++20 -fopenmp -DMCSFB_USE_LAPACKE -DMCSFB_USE_NANOFL
   -isystem /usr/include/eigen3 -DMCSFB_SOURCE_DIR="\"$root\"")
 
 # tidy NAME FILE... [-- FLAG...]: clang-tidy on one unit that includes the files, so that the headers are checked once.
+# The names that every program, fuzz target or benchmark has are numbered. Others must differ between the files.
 tidy() {
   local unit=$build/ci/tidy/$1.cpp
   install_build_packages clang-tidy libomp-dev
   mkdir -p "${unit%/*}"
   shift
   while (($# > 0)) && [[ $1 != -- ]]; do
-    printf '#define main main_%d\n#define LLVMFuzzerTestOneInput fuzz_%d\n' $# $#
+    printf '#define %s\n' "main main_$#" "LLVMFuzzerTestOneInput fuzz_$#" "sections sections_$#"
     printf '#include "%s"  // NOLINT(bugprone-suspicious-include)\n' "$(realpath "$1")"
-    printf '#undef main\n#undef LLVMFuzzerTestOneInput\n'
+    printf '#undef %s\n' main LLVMFuzzerTestOneInput sections
     shift
   done > "$unit"
   clang-tidy --quiet --config-file="$root/.clang-tidy" "$unit" -- "${clang_flags[@]}" "${@:2}"
