@@ -15,3 +15,9 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND CMAKE_SYSTEM_NAME STREQUAL "Linu
   mcsfb_test_kernel(avx2 x86-64-v3 avx2 fma bmi2)
   mcsfb_test_kernel(avx512 x86-64-v4 avx512f avx512bw avx512cd avx512dq avx512vl)
 endif()
+
+# The checks for NaN, under a flag that lets the compiler assume that there is none.
+mcsfb_add_test_program(mcsfb-fast-math core/fast_math.cpp)
+target_compile_options(mcsfb-fast-math PRIVATE -ffast-math)
+add_test(NAME "checks under -ffast-math" COMMAND mcsfb-fast-math)
+set_tests_properties("checks under -ffast-math" PROPERTIES ${test_properties})
