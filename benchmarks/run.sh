@@ -1,7 +1,7 @@
 #!/bin/bash
 # Installs the Debian packages that are missing, then builds and runs one benchmark. Run nothing beside it.
-#   benchmarks/run.sh [--quick]              the speed tables
-#   benchmarks/run.sh speed-avx2 analysis    the first of them, built for AVX2 alone
+#   benchmarks/run.sh [--quick]              the speed tables; with --quick, rough ones from a single round
+#   benchmarks/run.sh speed-avx2             the same, built for AVX2 alone
 #   benchmarks/run.sh NAME [ARGUMENT...]     iterated, codec, lossless, scaling, paper, restoration or reading
 set -euo pipefail
 # shellcheck source=.ci/common.sh

@@ -58,7 +58,8 @@ Sparse delaunay_mesh() {
   return experiments::with_random_weights(adjacency);
 }
 
-/// A graph, with a bank on it, and its bands as filters for the baseline.
+/// A graph, with a bank on it, and its bands as filters for the baseline. The set-up is not timed, so one probe will
+/// do.
 struct Subject {
   Sparse matrix;
   mcsfb::FastMcsfb<> bank;
@@ -66,7 +67,7 @@ struct Subject {
 
   explicit Subject(const Sparse& laplacian)
       : matrix(laplacian),
-        bank(matrix, {.order = order}),
+        bank(matrix, {.order = order, .probes = 1}),
         filters(mcsfb::band_filters(bank.design().band_ends, order)) {}
 };
 
@@ -102,13 +103,18 @@ void compare_analysis(const std::string& name, const Subject& subject, int own_r
              figure(100 * best[2] / seconds) + "%"});
 }
 
+void compare(const std::string& name, const Sparse& laplacian) {
+  const Subject subject(laplacian);
+  compare_analysis<1>(name, subject, rounds);
+  compare_analysis<many>(name, subject, (rounds + 1) / 2);
+}
+
+void print_columns(const std::string& title) {
+  print_head(title, {"graph", "signals", "ours, s", "Eigen, s", "times as fast", "share of the limit"});
+}
+
 void analysis(const Folder& data) {
-  print_head("Analysis", {"graph", "signals", "ours, s", "Eigen, s", "times as fast", "share of the limit"});
-  const auto compare = [](const std::string& name, const Sparse& laplacian) {
-    const Subject subject(laplacian);
-    compare_analysis<1>(name, subject, rounds);
-    compare_analysis<many>(name, subject, laplacian.rows() > 500'000 ? (rounds + 2) / 3 : (rounds + 1) / 2);
-  };
+  print_columns("Analysis");
   compare("grid685", mcsfb::laplacian(experiments::grid685()));
   compare("weighted grid685", mcsfb::laplacian(experiments::weighted_grid685()));
   compare("Delaunay mesh", mcsfb::laplacian(delaunay_mesh()));
@@ -119,6 +125,10 @@ void analysis(const Folder& data) {
       print_row({name, "skipped"});
     }
   }
+}
+
+void scale_free(const Folder& /*data*/) {
+  print_columns("Analysis that waits for memory");
   compare("scale-free", mcsfb::laplacian(mcsfb::scale_free_graph(1'000'000, 4)));
 }
 
@@ -200,7 +210,8 @@ void scipy(const Folder& data) {
 }
 
 using experiments::Section;
-constexpr std::array sections{Section{"analysis", analysis}, Section{"grid", grid}, Section{"scipy", scipy}};
+constexpr std::array sections{Section{"analysis", analysis}, Section{"scale-free", scale_free}, Section{"grid", grid},
+                              Section{"scipy", scipy}};
 
 }  // namespace
 }  // namespace speed
