@@ -5,6 +5,7 @@ foreach(name iterated lossless paper reading restoration scaling)
 endforeach()
 target_link_libraries(mcsfb-bench-reading PRIVATE benchmark::benchmark)
 
+enable_language(C)  # The package of zfp asks for OpenMP for C.
 find_package(zfp CONFIG QUIET)
 find_package(LibLZMA QUIET)
 if(zfp_FOUND AND LibLZMA_FOUND)

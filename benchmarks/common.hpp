@@ -45,7 +45,8 @@ inline Sparse grid685() {
 }
 
 /// The same edges, with weights drawn uniformly from 0.2 to 1.2.
-inline Sparse with_random_weights(Sparse adjacency) {
+inline Sparse with_random_weights(const Sparse& graph) {
+  Sparse adjacency = graph;
   for (Index j = 0; j < adjacency.cols(); ++j) {
     for (Sparse::InnerIterator entry(adjacency, j); entry; ++entry) {
       entry.valueRef() = 0.2 + mcsfb::detail::Random(std::min(entry.row(), j)).fork(std::max(entry.row(), j)).uniform();
