@@ -1,4 +1,4 @@
-// The accuracy of the lossless transform and of compression: the tables of docs/lossless.md.
+// The accuracy of the lossless transform and of compression.
 #include "mcsfb/transform/lossless.hpp"
 
 #include <algorithm>
@@ -117,7 +117,7 @@ void families(const Folder& data) {
   }
 }
 
-void orders(const Folder& data) {
+void cost_by_order(const Folder& data) {
   print_head("The order",
              {"graph", "order", "set-up, s", "synthesis, s", "iterations", "atoms beyond N", "least resolution"});
   const Problem lattice{mcsfb::laplacian(mcsfb::grid_graph(100, 100, mcsfb::Neighbours::eight)),
@@ -164,7 +164,7 @@ void compression(const Folder& data) {
 }
 
 constexpr std::array sections{Section{"real", real_graphs}, Section{"settings", settings},
-                              Section{"families", families}, Section{"order", orders},
+                              Section{"families", families}, Section{"order", cost_by_order},
                               Section{"compression", compression}};
 
 }  // namespace

@@ -1,6 +1,6 @@
 #!/bin/bash
 # The lossless set-up and synthesis beside those of version 0.1, on a grid. Run nothing beside it.
-#   benchmarks/lossless_speed.sh [SIDE]      685 by default, which takes three minutes
+#   benchmarks/lossless_speed.sh [SIDE]      685 by default, which takes four minutes
 set -euo pipefail
 # shellcheck source=.ci/common.sh
 source "$(dirname "$0")/../.ci/common.sh"

@@ -1,9 +1,12 @@
 // Measures denoising and inpainting on real signals, and prints the tables of docs/applications.md.
+#include <algorithm>
 #include <cmath>
 #include <exception>
 #include <iostream>
 #include <limits>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "common.hpp"
 #include "mcsfb/apps/denoise.hpp"
@@ -15,6 +18,10 @@ namespace {
 constexpr int trials = 5;
 
 /// The signal's power is its variance, so that an offset does not count as signal.
+double noise_level(const Eigen::VectorXd& f, double snr) {
+  return std::sqrt((f.array() - f.mean()).square().mean()) * std::pow(10, -snr / 20);
+}
+
 void denoising(const Folder& data) {
   print_head("Denoising: the gain in dB, and in brackets with the noise given. Each * is a warning in one of 5 trials",
              {"graph", "SNR 0 dB", "10 dB", "20 dB", "30 dB"});
@@ -22,7 +29,7 @@ void denoising(const Folder& data) {
     const auto [laplacian, f] = load(data, name);
     Row row{name};
     for (const double snr : {0, 10, 20, 30}) {
-      const double level = std::sqrt((f.array() - f.mean()).square().mean()) * std::pow(10, -snr / 20);
+      const double level = noise_level(f, snr);
       Eigen::Array2d gains = Eigen::Array2d::Zero();
       std::string warnings;
       for (int trial = 0; trial < trials; ++trial) {
@@ -37,6 +44,35 @@ void denoising(const Folder& data) {
       row.push_back(figure(gains[0]) + warnings + " (" + figure(gains[1]) + ")");
     }
     print_row(row);
+  }
+}
+
+/// Gaussian fields with the spectrum (λ + 0.05)^-α. The slower it falls, the more they look like noise.
+void rough_fields() {
+  print_head("Rough fields at 0 to 30 dB, for α of 0.5, 1, 1.5 and 2: losses of more than 0.5 dB without a warning",
+             {"graph", "vertices", "trials", "losses", "the worst, dB"});
+  const std::vector<std::pair<std::string, Sparse>> graphs{
+      {"grid", mcsfb::grid_graph(12, 12)},
+      {"grid", mcsfb::grid_graph(22, 22)},
+      {"grid", mcsfb::grid_graph(50, 50, mcsfb::Neighbours::eight)},
+      {"3-D grid", mcsfb::grid_graph_3d(13, 13, 13)},
+      {"sensor network", mcsfb::sensor_graph(2000).adjacency}};
+  for (const auto& [name, graph] : graphs) {
+    const Sparse laplacian = mcsfb::laplacian(graph);
+    std::vector<double> losses;
+    int runs = 0;
+    for (const double alpha : {0.5, 1.0, 1.5, 2.0}) {
+      const auto amplitude = [&](double lambda) { return std::pow(lambda + 0.05, -alpha / 2); };
+      for (int snr = 0; snr <= 30; snr += 2, ++runs) {
+        const Eigen::VectorXd f = mcsfb::apply_function(laplacian, amplitude, white_noise(graph.rows(), 2 * runs));
+        const Eigen::VectorXd noisy = f + noise_level(f, snr) * white_noise(f.size(), 2 * runs + 1);
+        const auto result = mcsfb::denoise(laplacian, noisy);
+        const double loss = 10 * std::log10(nmse(result.signal, f) / nmse(noisy, f));
+        if (loss > 0.5 && result.notes.empty()) losses.push_back(loss);
+      }
+    }
+    print_row({name, std::to_string(graph.rows()), std::to_string(runs), std::to_string(losses.size()),
+               losses.empty() ? "" : figure(std::ranges::max(losses), 2)});
   }
 }
 
@@ -79,6 +115,7 @@ int main(int argc, char** argv) try {
     return 2;
   }
   experiments::denoising(argv[1]);
+  experiments::rough_fields();
   experiments::inpainting(argv[1]);
   return 0;
 } catch (const std::exception& error) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "mcsfb/graph/generators.hpp"
 #include "mcsfb/graph/laplacian.hpp"
@@ -71,6 +72,30 @@ TEST_CASE("a rough field is not taken for noise without a warning, and a smooth 
   const auto [gain, warned] = gain_of(op, picture(), 10);
   CHECK((gain > 5 && !warned));
   CHECK_FALSE(gain_of(op, heat_diffusion(op, noise(2500), 30), 25).second);
+}
+
+TEST_CASE("a spectrum that falls too slowly to show between two bands gets a warning too", "[apps]") {
+  const Sparse op =
+      laplacian(GENERATE(grid_graph(50, 50, Neighbours::eight), grid_graph_3d(13, 13, 13), path_graph(2000)));
+  for (const double exponent : {0.0, 0.25, 0.5}) {
+    const auto amplitude = [&](double lambda) { return std::pow(lambda + 0.05, -exponent); };
+    const Vector<double> field = apply_function(op, amplitude, noise(op.rows()));
+    for (const double snr : {10, 30}) {
+      CAPTURE(op.rows(), exponent, snr);
+      CHECK(gain_of(op, field, snr).second);
+    }
+  }
+  CHECK_FALSE(gain_of(op, heat_diffusion(op, noise(op.rows()), 10), 0).second);
+}
+
+TEST_CASE("the floor under a power law is found from exact levels", "[apps]") {
+  for (const double share : {0.1, 0.5, 0.9}) {
+    std::vector<detail::SpectrumPoint> points;
+    for (const double frequency : {0.05, 0.1, 0.25, 0.5, 1.0}) {
+      points.push_back({frequency, 7 * (share + (1 - share) * std::pow(frequency, -1.5)), 1e-3});
+    }
+    CHECK(std::abs(detail::floor_share(points) - share) < 0.05);
+  }
 }
 
 TEST_CASE("real fields keep their gain at 10 dB, and lose nothing without a warning", "[apps][shared]") {

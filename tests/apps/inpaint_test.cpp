@@ -1,6 +1,7 @@
 #include "mcsfb/apps/inpaint.hpp"
 
 #include <Eigen/LU>
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -83,7 +84,8 @@ Vector<double> harmonic_extension(Matrix<double> weights, Vector<double> f) {
       if (std::isnan(f[i])) weights.row(i) += std::exchange(weights(i, k), 0) * weights.row(k);
     }
   }
-  for (auto k = unknown.rbegin(); k != unknown.rend(); ++k) f[*k] = weights.row(*k).dot(f);
+  std::ranges::reverse(unknown);
+  for (const Index k : unknown) f[k] = weights.row(k).dot(f);
   return f;
 }
 

@@ -78,13 +78,15 @@ Matrix<double> band_squares(const std::vector<Matrix<Scalar>>& parts, Index sign
 
 /// Sets `noise`, in the units of the centred signals, and `notes`.
 template <class Scalar>
-void estimate_noise(const Operator& op, const NoiseResponse& response, const RowMajorSparse<double>& means,
-                    const Matrix<Scalar>& centred, const ProgressCallback& progress, Denoised<Scalar>& result) {
+void estimate_noise(const Operator& op, const SpectralDensity& density, const RowMajorSparse<double>& means,
+                    const Matrix<Scalar>& centred, const DenoiseOptions& options, Denoised<Scalar>& result) {
+  const std::vector<double> ends = design_bands(density, {.bands = noise_bands, .adjust_ends = false});
+  const NoiseResponse response = noise_response(op, means, ends, options);
   const std::vector<Matrix<Scalar>> parts = filter_signals<Scalar>(op, response.filters, centred);
-  const NoiseEstimator estimator(response, means, is_complex<Scalar>);
+  const NoiseEstimator estimator(response, density, means, is_complex<Scalar>);
   std::vector<Index> doubtful;
   for (Index j = 0; j < centred.cols(); ++j) {
-    report(progress, "estimating the noise", static_cast<double>(j) / static_cast<double>(centred.cols()));
+    report(options.progress, "estimating the noise", static_cast<double>(j) / static_cast<double>(centred.cols()));
     const double power = static_cast<double>(centred.col(j).squaredNorm()) / static_cast<double>(centred.rows());
     const NoiseEstimate estimate = estimator.estimate(band_squares(parts, j), power);
     result.noise[j] = std::sqrt(estimate.variance);
@@ -94,9 +96,10 @@ void estimate_noise(const Operator& op, const NoiseResponse& response, const Row
   const std::string which = centred.cols() == 1 ? "the signal"
                                                 : concatenate(doubtful.size(), " of the signals (the first is signal ",
                                                               doubtful[0], ", counting from 0)");
-  result.notes.push_back("the highest bands of " + which +
-                         " show no flat floor of noise, so its estimated level is uncertain and detail may be lost; if "
-                         "you know the level, set noise (--noise)");
+  result.notes.push_back(
+      "the spectrum of " + which +
+      " does not fall to a flat floor of noise, so the estimated level is uncertain and detail may be "
+      "lost; if you know the level, set noise (--noise)");
 }
 
 template <class Scalar>
@@ -116,8 +119,7 @@ Denoised<Scalar> threshold_bands(const Operator& op, const RowMajorSparse<double
   const Vector<double> units = normalize_columns(centred).template cast<double>();
   Denoised<Scalar> result{signals, Vector<double>::Constant(signals.cols(), options.noise.value_or(0))};
   if (!options.noise) {
-    const std::vector<double> ends = design_bands(density, {.bands = noise_bands, .adjust_ends = false});
-    estimate_noise(op, noise_response(op, means, ends, options), means, centred, options.progress, result);
+    estimate_noise(op, density, means, centred, options, result);
     result.noise.array() *= units.array();
   }
 
@@ -145,6 +147,7 @@ Denoised<Scalar> threshold_bands(const Operator& op, const RowMajorSparse<double
 
 /// Removes white noise from signals that are smooth on the graph, or smooth in pieces. The lowest band is left as it
 /// is. Each other is multiplied by max(0, 1 - (threshold σ)² / e), where e is its local energy over that of unit noise.
+/// An estimate of σ cannot separate noise from a part of the signal that is white too: see `Denoised::notes`.
 /// The Laplacian may have either sign. Throws `Error` for an invalid matrix, signal or option.
 template <SparseOperator Sparse>
 Denoised<typename Sparse::Scalar> denoise(const Sparse& laplacian, const Signals<typename Sparse::Scalar>& signals,

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -13,7 +14,9 @@
 #include <vector>
 
 #include "mcsfb/apps/neighbour_means.hpp"
+#include "mcsfb/apps/power_law.hpp"
 #include "mcsfb/kernel/collectors.hpp"
+#include "mcsfb/spectral/spectral_density.hpp"
 
 namespace mcsfb::detail {
 
@@ -30,13 +33,19 @@ struct NoiseEstimate {
   bool reliable = true;  ///< The highest bands show a flat floor, or the noise is strong enough for that not to matter.
 };
 
-/// The estimate reads the highest three of these bands, which hold an eighth, a quarter and half of the eigenvalues.
-inline constexpr int noise_bands = 4;
+/// The highest holds half of the eigenvalues, and each below it half as many. Three give the level, and five the slope.
+inline constexpr int noise_bands = 6;
+
+/// Of a band above the lowest. The bands below it hold as many together.
+inline double eigenvalue_share(Index band) {
+  return std::ldexp(1.0, static_cast<int>(band) - noise_bands);
+}
 
 class NoiseEstimator {
  public:
   /// Refers to `response` and `means`. Complex noise is measured by its modulus.
-  NoiseEstimator(const NoiseResponse& response, const RowMajorSparse<double>& means, bool complex)
+  NoiseEstimator(const NoiseResponse& response, const SpectralDensity& density, const RowMajorSparse<double>& means,
+                 bool complex)
       : response_(&response),
         means_(&means),
         median_of_square_(complex ? std::numbers::ln2 : median_of_squared_normal),
@@ -44,8 +53,13 @@ class NoiseEstimator {
         top_(response.filters.cols() - 1) {
     const Vector<double> totals = response.variances.colwise().sum().transpose();
     while (totals[top_] < nearly_empty * totals.maxCoeff()) --top_;
-    has_three_bands_ = top_ == noise_bands - 1 && totals[1] > 0 && totals[2] > 0;
-    resolved_ = totals[1] >= least_resolution * static_cast<double>(means.rows()) * band_1_share;
+    has_three_bands_ = top_ == noise_bands - 1 && totals[top_ - 1] > 0 && totals[top_ - 2] > 0;
+    const Index third = noise_bands - 3;
+    resolved_ = totals[third] >= least_resolution * static_cast<double>(means.rows()) * eigenvalue_share(third);
+    for (Index m = 1; m < noise_bands; ++m) {
+      const double middle = std::midpoint(eigenvalue_share(m), eigenvalue_share(m + 1));
+      if (totals[m] > 0) centres_[m] = density.quantile(middle) - density.bounds().lower;
+    }
   }
 
   /// `squares` holds |h_m(A) f|² for each vertex and band, and `power` is the variance of f.
@@ -74,12 +88,16 @@ class NoiseEstimator {
     double share = 1;
     if (least_fall > model_error + spread_) share = spectral_share;
     if (spatial_share < 1 - model_error - spread_) share = std::min(share, spatial_share);
-    const bool shown_rough = share < safe_share - spread_;
+    const double fitted_share = power_law_share(squares);
+    const bool falls_slowly = fitted_share < std::min(harmful_share, small_graph_share - sure_of_slope * spread_);
+    const bool shown_rough = falls_slowly || share < safe_share - spread_;
+    if (falls_slowly) share = std::min(share, fitted_share);
     const double least_share =
         spatial_share * (1 - std::max(fall, last_step / level) * fastest_fall / (1 - fastest_fall));
     const bool shown_flat = least_share >= safe_share + sure_of_floor * spread_;
     const double variance = resolved_ ? share * level : level;
-    return {variance, !shown_rough && (shown_flat || power <= weak_noise * std::midpoint(variance, level))};
+    if (shown_rough || power < nearly_white * level) return {variance, false};
+    return {variance, shown_flat || power <= weak_noise * std::midpoint(variance, level)};
   }
 
  private:
@@ -90,7 +108,6 @@ class NoiseEstimator {
   static constexpr double sure_of_floor = 1.5;     ///< Standard deviations, before weak noise goes without a warning.
   static constexpr double quiet_share = 0.5;       ///< Of the vertices: enough to compare two bands.
   static constexpr double quietest_share = 0.25;   ///< Enough to measure one.
-  static constexpr double band_1_share = 0.125;    ///< Of the eigenvalues.
   static constexpr double model_error = 0.05;      ///< Of a level at any N, since the variances come from probes.
   static constexpr double nearly_empty = 0.25;     ///< A band's share of the noise in the fullest band.
   static constexpr double least_resolution = 0.4;  ///< tr(h²) over the band's number of eigenvalues.
@@ -98,7 +115,14 @@ class NoiseEstimator {
   static constexpr double slowest_fall = 0.9;      ///< Keeps the extrapolation finite.
   /// Denoising begins to do harm when noise is about half of the level that it assumes. This leaves a margin.
   static constexpr double safe_share = 0.7;
-  static constexpr double weak_noise = 13;  ///< The power over the noise's variance, at an SNR of 11 dB.
+  static constexpr double harmful_share = 0.5;  ///< The same with no margin, for the share that a power law leaves.
+  /// Below a thousand vertices, chance moves that share so much that its limit is lowered, to this less a spread.
+  static constexpr double small_graph_share = 0.6;
+  static constexpr double sure_of_slope = 0.7;  ///< Standard deviations in that spread.
+  /// The power over the noise's variance, at an SNR of -4 dB. A field that is itself nearly white looks the same.
+  static constexpr double nearly_white = 1.4;
+  static constexpr double median_variance = 8;  ///< Of the logarithm of a median level, times the band's eigenvalues.
+  static constexpr double weak_noise = 13;      ///< The power over the noise's variance, at an SNR of 11 dB.
 
   /// The element that has the share `rank` of the others below it.
   static double quantile(std::vector<double> values, double rank) {
@@ -122,6 +146,18 @@ class NoiseEstimator {
     std::vector<double> levels;
     for (const Index i : strong_vertices(band)) levels.push_back(squares(i, band) / response_->variances(i, band));
     return quantile(std::move(levels), 0.5) / median_of_square_;
+  }
+
+  /// The share of the highest band that a power law through all bands but the lowest leaves to the noise. It sees a
+  /// fall that is too slow to show between two bands.
+  [[nodiscard]] double power_law_share(const Matrix<double>& squares) const {
+    std::vector<SpectrumPoint> points;
+    for (Index m = 1; m < noise_bands; ++m) {
+      const double level = centres_[m] > 0 ? median_level(squares, m) : 0;
+      const double eigenvalues = eigenvalue_share(m) * static_cast<double>(squares.rows());
+      if (level > 0) points.push_back({centres_[m] / centres_[top_], level, median_variance / eigenvalues});
+    }
+    return std::ssize(points) == noise_bands - 1 ? floor_share(points) : 1;
   }
 
   /// A band's energy around each vertex, over that of unit noise.
@@ -158,8 +194,9 @@ class NoiseEstimator {
   const RowMajorSparse<double>* means_;
   double median_of_square_;
   double spread_;
-  Index top_;                     ///< The highest band that is not nearly empty.
-  bool has_three_bands_ = false;  ///< The two below it hold something.
+  std::array<double, noise_bands> centres_{};  ///< Each band's median λ above the lower bound, or 0 if it is empty.
+  Index top_;                                  ///< The highest band that is not nearly empty.
+  bool has_three_bands_ = false;               ///< The two below it hold something.
   /// If the bands are not resolved, as beside hubs, leakage can pass for a fall, and the estimate is not lowered.
   bool resolved_ = false;
 };

@@ -35,7 +35,7 @@ class LosslessMcsfb {
   }
 
   /// Skips the set-up, with the design of an earlier bank or of a compressed signal on the same operator. A design can
-  /// be edited, so a passed check is confirmed, in less time than a synthesis takes. `check()` has the outcome. Throws
+  /// be edited, so a passed check is confirmed, in about the time of a synthesis. `check()` has the outcome. Throws
   /// `Error` if the design belongs to another operator or another kind of bank.
   template <std::same_as<Design> Stored>
   LosslessMcsfb(const Sparse& op, const Stored& design, ProgressCallback progress = {})
