@@ -135,6 +135,12 @@ TEST_CASE("the solver obeys PETSc's options, under its prefix") {
     CHECK_FALSE(stopped.converged);
     CHECK(stopped.residual > usual.residual);
   }
+  {
+    const ScopedOption limit("-bank_ksp_max_it", "8");
+    const Eigen::VectorXd smoothed = whole(bank.synthesize(coefficients).signal);
+    const ScopedOption least_residual("-bank_ksp_type", "cr");
+    CHECK(relative_error(smoothed, whole(bank.synthesize(coefficients).signal)) < 1e-9);
+  }
   for (const char* type : {"gmres", "minres"}) {
     const ScopedOption method("-bank_ksp_type", type);
     CHECK(relative_error(whole(bank.synthesize(coefficients).signal), whole(usual.signal)) < 1e-2);

@@ -18,6 +18,32 @@
 
 namespace mcsfb::petsc::detail {
 
+/// The mean of the iterates of conjugate gradients with weights 1/(rᵀ B r), where B is the preconditioner. This is the
+/// iterate of least residual (minimal residual smoothing). Short of convergence it depends less on rounding, and so on
+/// the number of ranks, than the last iterate does. KSPCR finds it too, but cannot test the unpreconditioned residual.
+struct SmoothedIterate {
+  Vec mean = nullptr;
+  Vec work = nullptr;
+  double total_weight = 0;
+
+  static PetscErrorCode monitor(KSP solver, PetscInt /*iteration*/, PetscReal /*norm*/, void* context) {
+    auto& self = *static_cast<SmoothedIterate*>(context);
+    Vec iterate = nullptr;
+    PC preconditioner = nullptr;
+    Owned<Vec> residual;
+    double square = 0;
+    PetscCall(KSPGetSolution(solver, &iterate));
+    PetscCall(KSPGetPC(solver, &preconditioner));
+    PetscCall(KSPBuildResidual(solver, nullptr, nullptr, residual.receive()));
+    PetscCall(PCApply(preconditioner, residual, self.work));
+    PetscCall(VecDot(residual, self.work, &square));
+    const double weight = 1 / square;
+    if (!is_finite(weight) || weight <= 0) return 0;
+    self.total_weight += weight;
+    return VecAXPBY(self.mean, weight / self.total_weight, 1 - weight / self.total_weight, iterate);
+  }
+};
+
 /// One band's equations as a shell matrix. The solver starts from z_0 = Mᵀy, which fits the samples, and finds the
 /// correction, whose right-hand side -φ(A) z_0 has no cancellation.
 class BandSystem {
@@ -64,7 +90,7 @@ class BandSystem {
     const double reference = std::sqrt(matrix.comm().sum(squares));  // What the serial tolerance is relative to.
     SolveReport report{.residual = norm(right_side) / reference};
     if (report.residual > options_.tolerance) {
-      report = iterate(prefix, options_.tolerance / report.residual, right_side, correction);
+      report = iterate(prefix, options_.tolerance / report.residual, right_side, correction, image);
       multiply_system(correction, image);
       share_failures();
       call(VecAXPY, image, -1.0, right_side);
@@ -95,7 +121,8 @@ class BandSystem {
   }
 
   /// Conjugate gradients with Jacobi's preconditioner, as in the serial code, unless PETSc's options say otherwise.
-  SolveReport iterate(const std::string& prefix, double tolerance, Vec right_side, Vec solution) {
+  SolveReport iterate(const std::string& prefix, double tolerance, Vec right_side, Vec solution, Vec work) {
+    SmoothedIterate smoothed{work, recurrence_.input()};
     const Communicator& comm = recurrence_.matrix().comm();
     Owned<KSP> owner;
     call(KSPCreate, comm.get(), owner.receive());
@@ -113,6 +140,9 @@ class BandSystem {
       call(PetscOptionsHasName, nullptr, prefix.empty() ? nullptr : prefix.c_str(), "-ksp_type", &other_type);
       if (other_type == PETSC_FALSE) call(KSPSetNormType, solver, KSP_NORM_UNPRECONDITIONED);
       call(KSPSetFromOptions, solver);
+      PetscBool is_cg = PETSC_FALSE;
+      call(PetscObjectTypeCompare, as_object(solver), KSPCG, &is_cg);
+      if (is_cg == PETSC_TRUE) call(KSPMonitorSet, solver, SmoothedIterate::monitor, &smoothed, nullptr);
     });
     try {
       call(KSPSolve, solver, right_side, solution);
@@ -124,6 +154,7 @@ class BandSystem {
     PetscInt iterations = 0;
     call(KSPGetConvergedReason, solver, &reason);
     call(KSPGetIterationNumber, solver, &iterations);
+    if (reason == KSP_DIVERGED_ITS && smoothed.total_weight > 0) call(VecCopy, smoothed.mean, solution);
     return {reason > 0, static_cast<int>(iterations)};
   }
 
