@@ -26,7 +26,7 @@ def main() -> None:
         axes.set(title=title, xlabel="bits for each value", xlim=(0, 14), ylim=(7e-5, 4e-2))
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("largest error, as a share of the range")
-    figure.axes[0].legend(fontsize="small", loc="lower left")
+    figure.axes[-1].legend(fontsize="small", loc="upper right")
     figure.savefig(sys.argv[1], dpi=100)
 
 
