@@ -48,8 +48,9 @@ inline Sparse grid685() {
 inline Sparse with_random_weights(const Sparse& graph) {
   Sparse adjacency = graph;
   for (Index j = 0; j < adjacency.cols(); ++j) {
-    for (Sparse::InnerIterator entry(adjacency, j); entry; ++entry) {
-      entry.valueRef() = 0.2 + mcsfb::detail::Random(std::min(entry.row(), j)).fork(std::max(entry.row(), j)).uniform();
+    for (Sparse::InnerIterator entry(graph, j); entry; ++entry) {
+      const Index i = entry.row();
+      adjacency.coeffRef(i, j) = 0.2 + mcsfb::detail::Random(std::min(i, j)).fork(std::max(i, j)).uniform();
     }
   }
   return adjacency;

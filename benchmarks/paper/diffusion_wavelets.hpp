@@ -42,8 +42,9 @@ class DiffusionWavelets {
   }
 
   [[nodiscard]] Eigen::VectorXd synthesize(Eigen::VectorXd y) const {
-    for (auto basis = bases_.rbegin(); basis != bases_.rend(); ++basis) {
-      y.head(basis->rows()) = *basis * y.head(basis->rows());
+    for (std::size_t level = bases_.size(); level-- > 0;) {
+      const Eigen::MatrixXd& basis = bases_[level];
+      y.head(basis.rows()) = basis * y.head(basis.rows());
     }
     return y;
   }

@@ -29,7 +29,7 @@ TEST_CASE("mesh: cotangent weights are the stiffness matrix of linear elements, 
     mesh.faces.push_back(std::vector{i - 1, i - side - 1, i - side});
   }
   // K_ij = e_i · e_j / (4 area), where e_i is the side opposite corner i.
-  Dense stiffness = Dense::Zero(side * side, side * side);
+  Dense stiffness = Dense::Zero(mesh.positions.rows(), mesh.positions.rows());
   for (Index face = 0; face < mesh.faces.size(); ++face) {
     const auto corners = mesh.faces[face];
     Dense sides(3, 3);

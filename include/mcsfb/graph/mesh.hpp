@@ -197,7 +197,7 @@ inline Eigen::SparseMatrix<double> mesh_sides(const Mesh& mesh, MeshWeights weig
 
 template <class Scalar>
 Eigen::SparseMatrix<Scalar> with_upper_triangle(const Eigen::SparseMatrix<double>& lower) {
-  const Eigen::SparseMatrix<Scalar> half = lower.template cast<Scalar>();
+  const Eigen::SparseMatrix<Scalar>& half = lower.template cast<Scalar>();
   return half + Eigen::SparseMatrix<Scalar>(half.transpose());
 }
 
