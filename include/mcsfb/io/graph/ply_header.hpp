@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "mcsfb/io/options.hpp"
 #include "mcsfb/io/signal/npy.hpp"
 #include "mcsfb/io/text/rows.hpp"
 
