@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,8 +39,11 @@ class Codec:
     """
 
     def __init__(self, op: Operator, *, progress: Progress = None) -> None:
-        self._operator = operator(op).copy()
-        self._compiled = _core.Codec(self._operator, progress)
+        matrix = operator(op)
+        with ThreadPoolExecutor(1) as pool:  # The copy would add a quarter to the set-up, which leaves a core idle.
+            copy = pool.submit(matrix.copy)
+            self._compiled = _core.Codec(matrix, progress)
+        self._operator = copy.result()
 
     @property
     def vertices(self) -> int:
