@@ -64,7 +64,8 @@ void rough_fields() {
     for (const double alpha : {0.5, 1.0, 1.5, 2.0}) {
       const auto amplitude = [&](double lambda) { return std::pow(lambda + 0.05, -alpha / 2); };
       for (int snr = 0; snr <= 30; snr += 2, ++runs) {
-        const Eigen::VectorXd f = mcsfb::apply_function(laplacian, amplitude, white_noise(graph.rows(), 2 * runs));
+        const Eigen::VectorXd f =
+            mcsfb::apply_function(laplacian, amplitude, white_noise(graph.rows(), Index{2} * runs));
         const Eigen::VectorXd noisy = f + noise_level(f, snr) * white_noise(f.size(), 2 * runs + 1);
         const auto result = mcsfb::denoise(laplacian, noisy);
         const double loss = 10 * std::log10(nmse(result.signal, f) / nmse(noisy, f));
