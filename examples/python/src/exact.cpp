@@ -14,24 +14,11 @@ void exact_fields(Keywords& field, ExactOptions& options) {
   field("band_of_eigenvalue", options.band_of_eigenvalue)("max_vertices", options.max_vertices);
 }
 
-/// A design of this size shows that `max_vertices` was raised for it.
-Exact exact_from_design(const py::tuple& op, const SharedDesign& design, const py::object& progress) {
-  const SparseView matrix = sparse_view(op);
-  const Design& stored = *design.pointer;
-  if (stored.method != Method::exact || stored.vertices != matrix.rows() ||
-      stored.vertices <= EigenOptions{}.max_vertices) {
-    return bank_from_design<Exact>(op, design, progress);
-  }
-  return without_gil(progress, [&] {
-    return Exact(matrix, eigendecompose(matrix, {stored.vertices, Call::report}), stored);
-  });
-}
-
 }  // namespace
 
 void bind_exact(py::module_& core) {
   auto bound = bind_bank<Exact>(core, "ExactMcsfb", exact_fields);
-  bound.def_static("from_design", &exact_from_design);
+  bound.def_static("from_design", &bank_from_design<Exact>);
   bound.def("eigenvalues", [](const Exact& bank) { return to_array(bank.eigenvalues()); });
   bound.def("dictionary",
             [](const Exact& bank) { return to_array(without_gil(py::none(), [&] { return bank.dictionary(); })); });

@@ -97,7 +97,6 @@ class Encoder {
     SmoothBlock block{hierarchy_, stream_.effort, bounded(), details_, workspace_, has_previous_, advance};
     std::vector<SmoothSignal>& signals = block.signals;
     candidates_.resize(first + count);
-    advance(0);
     std::vector<std::optional<ChannelSource>> sources(count);
     parallel_for(count, 8 * stream_.vertices,
                  [&](Index j) { sources[j].emplace(hierarchy_, read_(first + j), stream_.is_single_precision); });

@@ -14,6 +14,7 @@
 #include "mcsfb/core/contention.hpp"
 #endif
 
+#include "mcsfb/core/function_ref.hpp"
 #include "mcsfb/core/types.hpp"
 
 namespace mcsfb::detail {
@@ -95,9 +96,9 @@ struct TeamMember {
   }
 };
 
-/// `run_team` for all types of body, so that the parallel region is compiled once.
-[[gnu::noinline]] inline void run_team([[maybe_unused]] int threads, void (*call)(const void*, TeamMember),
-                                       const void* body) {
+/// Calls `body(TeamMember)` on at most `threads` threads, and on fewer while the machine is busy. A body that has a
+/// barrier must not throw.
+[[gnu::noinline]] inline void run_team([[maybe_unused]] int threads, FunctionRef<void(TeamMember)> body) {
 #ifdef _OPENMP
   const Nanoseconds start = threads > 1 ? wall_time() : 0;
   threads = std::min(threads, contention_control.most_threads(start));
@@ -112,7 +113,7 @@ struct TeamMember {
       const Nanoseconds cpu_start = thread_cpu_time();
       Nanoseconds slept = 0;
       try {
-        call(body, TeamMember{omp_get_thread_num(), omp_get_num_threads(), &barrier, &slept});
+        body(TeamMember{omp_get_thread_num(), omp_get_num_threads(), &barrier, &slept});
       } catch (...) {
         const std::lock_guard lock(mutex);
         failure = std::current_exception();
@@ -128,15 +129,7 @@ struct TeamMember {
     return;
   }
 #endif
-  call(body, TeamMember{});
-}
-
-/// Calls `body(TeamMember)` on at most `threads` threads, and on fewer while the machine is busy. A body that has a
-/// barrier must not throw.
-template <class Body>
-void run_team(int threads, const Body& body) {
-  run_team(
-      threads, [](const void* erased, TeamMember thread) { (*static_cast<const Body*>(erased))(thread); }, &body);
+  body(TeamMember{});
 }
 
 /// Calls `body(i)` for 0 <= i < count, where each call costs about `cost` multiply-adds. An exception reaches the

@@ -13,12 +13,12 @@
 
 namespace mcsfb::detail {
 
-/// By a key of up to 32 bits with its sign, and then by number. All orders share this sort, which is slow to compile.
-[[gnu::noinline]] inline void sort_by(std::span<Row> numbers, FunctionRef<Index(Row)> key) {
-  std::vector<std::int64_t> pairs(numbers.size());
-  for (std::size_t i = 0; i < numbers.size(); ++i) pairs[i] = key(numbers[i]) * (std::int64_t{1} << 32U) + numbers[i];
-  if (!std::is_sorted(pairs.begin(), pairs.end())) std::sort(pairs.begin(), pairs.end());
-  for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = static_cast<Row>(pairs[i]);
+/// Sorts different numbers by a key below 2³², and then by number.
+[[gnu::noinline]] inline void sort_by(std::span<Row> numbers, FunctionRef<std::uint64_t(Row)> key) {
+  std::vector<SortKey> keys(numbers.size());
+  for (std::size_t i = 0; i < numbers.size(); ++i) keys[i] = sort_key(key(numbers[i]), numbers[i]);
+  sort_keys(keys.data(), keys.data() + keys.size());
+  std::ranges::transform(keys, numbers.begin(), low_of);
 }
 
 /// Greedy colours: hubs first, by falling degree, and then the others in order. Colour 0 is a maximal independent set.
@@ -39,7 +39,7 @@ inline std::vector<Row> greedy_colours(const Pattern& graph) {
   for (Row vertex = 0; vertex < graph.size(); ++vertex) {
     if (graph.degree(vertex) * graph.size() > 3 * graph.columns.size()) hubs.push_back(vertex);
   }
-  sort_by(hubs, [&](Row vertex) { return -static_cast<Index>(graph.degree(vertex)); });
+  sort_by(hubs, [&](Row vertex) { return graph.size() - graph.degree(vertex); });
   for (const Row hub : hubs) colour(hub);
   for (Row vertex = 0; vertex < graph.size(); ++vertex) {
     if (colours[vertex] == none) colour(vertex);

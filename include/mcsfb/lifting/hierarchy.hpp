@@ -160,7 +160,7 @@ class Hierarchy {
                                   (first / Pieces::size + 1) * Pieces::size)};
     };
     for (Index row = 0; row < ends.back(); row = piece_from(row).last) firsts.push_back(static_cast<Row>(row));
-    sort_by(firsts, [&](Row row) { return Index{vertex[row]}; });
+    sort_by(firsts, [&](Row row) { return vertex[row]; });
     Pieces pieces;
     for (const Row first : firsts) pieces.all.push_back(piece_from(first));
     return pieces;
@@ -170,7 +170,7 @@ class Hierarchy {
     constexpr Index window = degree_window;
     parallel_for((std::ssize(vertices) + window - 1) / window, 32 * window, [&](Index k) {
       const std::span<Row> part = vertices.subspan(k * window, std::min(window, std::ssize(vertices) - k * window));
-      sort_by(part, [&](Row vertex) { return static_cast<Index>(pattern.degree(vertex)); });
+      sort_by(part, [&](Row vertex) { return pattern.degree(vertex); });
     });
   }
 

@@ -60,7 +60,7 @@ inline SpectralDensity estimate_density(const BoundedMatrix& matrix, const Densi
 /// The distribution of the eigenvalues, on every rank, from the serial code's probes. Throws `Error` for an option that
 /// is out of range or differs between ranks.
 inline SpectralDensity estimate_density(const ChebyshevOperator& op, const DensityOptions& options = {}) {
-  return detail::estimate_density(bounded_matrix_of(op), options);
+  return detail::estimate_density(detail::bounded_matrix_of(op), options);
 }
 
 using mcsfb::design_bands;

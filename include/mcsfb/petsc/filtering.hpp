@@ -11,6 +11,14 @@
 
 namespace mcsfb::petsc {
 
+/// @cond
+class ChebyshevOperator;
+
+namespace detail {
+inline const BoundedMatrix& bounded_matrix_of(const ChebyshevOperator& op);
+}  // namespace detail
+/// @endcond
+
 /// A symmetric `Mat` of any type, a shell too, with bounds on its spectrum. It holds a reference and no copy. If the
 /// matrix changes, filters use the new one, and throw once they show that its spectrum has left the bounds.
 class ChebyshevOperator {
@@ -26,12 +34,17 @@ class ChebyshevOperator {
   [[nodiscard]] SpectrumBounds bounds() const { return matrix_.bounds(); }
 
  private:
-  /// For the library's own use.
-  friend const detail::BoundedMatrix& bounded_matrix_of(const ChebyshevOperator& op) { return op.matrix_; }
+  /// @cond
+  friend const detail::BoundedMatrix& detail::bounded_matrix_of(const ChebyshevOperator& op);
+  /// @endcond
   detail::BoundedMatrix matrix_;
 };
 
 namespace detail {
+
+inline const BoundedMatrix& bounded_matrix_of(const ChebyshevOperator& op) {
+  return op.matrix_;
+}
 
 /// The coefficients of `make_filters()`, once they are known to suit the matrix on all ranks.
 template <class MakeFilters>
@@ -62,7 +75,7 @@ inline std::vector<Owned<Vec>> filter_signal(const BoundedMatrix& matrix, const 
 /// the signal is finite and has the matrix's partition.
 inline std::vector<Owned<Vec>> apply_filters(const ChebyshevOperator& op, const std::vector<ChebyshevFilter>& filters,
                                              Vec signal) {
-  const detail::BoundedMatrix& matrix = bounded_matrix_of(op);
+  const detail::BoundedMatrix& matrix = detail::bounded_matrix_of(op);
   return detail::filter_signal(matrix, detail::checked_polynomials(matrix, [&] { return filters; }), signal);
 }
 
@@ -76,7 +89,7 @@ inline Owned<Vec> apply_filter(const ChebyshevOperator& op, const ChebyshevFilte
 inline std::vector<Owned<Vec>> apply_functions(const ChebyshevOperator& op,
                                                const std::vector<SpectralFunction>& functions, Vec signal,
                                                const FunctionOptions& options = {}) {
-  const detail::BoundedMatrix matrix = detail::without_negative_margin(bounded_matrix_of(op));
+  const detail::BoundedMatrix matrix = detail::without_negative_margin(detail::bounded_matrix_of(op));
   const auto expand = [&] { return detail::expand(matrix.bounds(), functions, options); };
   return detail::filter_signal(matrix, detail::checked_polynomials(matrix, expand), signal);
 }

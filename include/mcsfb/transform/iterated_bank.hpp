@@ -64,7 +64,7 @@ class IteratedBank {
   /// In increasing order.
   [[nodiscard]] std::vector<Index> level_vertices(int m) const {
     std::vector<Index> vertices(level(m).originals.begin(), level(m).originals.end());
-    std::sort(vertices.begin(), vertices.end());
+    sort_vertices(vertices);
     return vertices;
   }
 
@@ -123,7 +123,7 @@ class IteratedBank {
     const std::vector<Row>& originals = level(m).originals;
     std::vector<Row> order(originals.size());
     std::iota(order.begin(), order.end(), Row{0});
-    sort_by(order, [&](Row vertex) { return Index{originals[vertex]}; });
+    sort_by(order, [&](Row vertex) { return originals[vertex]; });
     return inverse_permutation(order);
   }
 
