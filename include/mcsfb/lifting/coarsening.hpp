@@ -70,7 +70,9 @@ namespace mcsfb::detail {
   for (Row vertex = 0; vertex < pattern.size(); ++vertex) {
     if (rungs[vertex] != 0) continue;
     group[vertex] = groups;
-    for (const Row neighbour : pattern.neighbours(vertex)) group[neighbour] = std::min(group[neighbour], groups);
+    for (const Row neighbour : pattern.neighbours(vertex)) {
+      if (rungs[neighbour] != 0) group[neighbour] = std::min(group[neighbour], groups);
+    }
     ++groups;
   }
   RealMatrix coarse;

@@ -80,4 +80,23 @@ inline std::vector<Row> merge_colours(const std::vector<Index>& counts) {
   return rungs;
 }
 
+/// The same, but the coarse set has at most two thirds of the vertices with an edge, so a hierarchy has at most
+/// log N / log 1.5 + 1 levels. Where the independent set is larger, it becomes the only rung and the others become the
+/// coarse set: each of its vertices has all its neighbours among them.
+inline std::vector<Row> assign_shrinking_rungs(const Pattern& graph) {
+  std::vector<Row> rungs = assign_rungs(graph);
+  Index joined = 0;
+  Index coarse = 0;
+  for (Row vertex = 0; vertex < graph.size(); ++vertex) {
+    if (graph.degree(vertex) == 0) continue;
+    ++joined;
+    if (rungs[vertex] == 0) ++coarse;
+  }
+  if (3 * coarse <= 2 * joined) return rungs;
+  for (Row vertex = 0; vertex < graph.size(); ++vertex) {
+    rungs[vertex] = graph.degree(vertex) > 0 && rungs[vertex] == 0 ? 1 : 0;
+  }
+  return rungs;
+}
+
 }  // namespace mcsfb::detail
