@@ -3,6 +3,7 @@
 
 #include "mcsfb/version.hpp"
 
+#include "mcsfb/graph/cells.hpp"
 #include "mcsfb/graph/components.hpp"
 #include "mcsfb/graph/generators.hpp"
 #include "mcsfb/graph/laplacian.hpp"

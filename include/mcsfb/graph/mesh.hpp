@@ -108,25 +108,23 @@ inline void require_valid(const Mesh& mesh) {
   require_corners(mesh.positions.rows(), mesh.faces);
 }
 
-/// The lower triangle of the adjacency matrix with unit weights. The sides are sorted by counting, in 4 bytes each.
-inline Eigen::SparseMatrix<double> mesh_sides(Index vertices, const Polygons& faces) {
-  require(faces.corners() <= Edges::most, "the faces have ", faces.corners(), " sides, but the limit is ", Edges::most);
-  const auto for_each_side = [&](const auto& visit) {
-    for (Index face = 0; face < faces.size(); ++face) {
-      int from = faces[face].back();
-      for (const int to : faces[face]) {
-        if (from != to) visit(std::max(from, to), std::min(from, to));
-        from = to;
-      }
-    }
-  };
+/// The lower triangle of the adjacency matrix with unit weights. `for_each_edge(visit)` calls `visit(i, j)` for each
+/// edge, and may give loops and repeats. It is called twice, since the edges are sorted by counting, in 4 bytes each.
+template <class ForEachEdge>
+Eigen::SparseMatrix<double> lower_triangle(Index vertices, const ForEachEdge& for_each_edge) {
   std::vector<int> next(vertices + 1);
-  for_each_side([&](int, int column) { ++next[column + 1]; });
+  Index sides = 0;
+  for_each_edge([&](int i, int j) {
+    if (++sides > Edges::most) fail("the mesh has more than ", Edges::most, " sides, which is the limit");
+    if (i != j) ++next[std::min(i, j) + 1];
+  });
   std::partial_sum(next.begin(), next.end(), next.begin());
   std::vector<int> rows;
   reserve_large(rows, next.back());
   rows.resize(next.back());
-  for_each_side([&](int row, int column) { rows[next[column]++] = row; });
+  for_each_edge([&](int i, int j) {
+    if (i != j) rows[next[std::min(i, j)]++] = std::max(i, j);
+  });
 
   Eigen::SparseMatrix<double> lower(vertices, vertices);
   int count = 0;
@@ -141,6 +139,18 @@ inline Eigen::SparseMatrix<double> mesh_sides(Index vertices, const Polygons& fa
   std::copy_n(rows.begin(), count, lower.innerIndexPtr());
   std::fill_n(lower.valuePtr(), count, 1.0);
   return lower;
+}
+
+/// Calls `visit(from, to)` for each side of a polygon.
+template <class Visit>
+void for_each_side(std::span<const int> corners, const Visit& visit) {
+  for (std::size_t k = 0; k < corners.size(); ++k) visit(corners[k == 0 ? corners.size() - 1 : k - 1], corners[k]);
+}
+
+inline Eigen::SparseMatrix<double> mesh_sides(Index vertices, const Polygons& faces) {
+  return lower_triangle(vertices, [&](const auto& visit) {
+    for (Index face = 0; face < faces.size(); ++face) for_each_side(faces[face], visit);
+  });
 }
 
 using Point = std::array<double, 3>;
