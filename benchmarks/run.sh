@@ -2,6 +2,7 @@
 # Installs the Debian packages that are missing, then builds and runs one benchmark. Run nothing beside it.
 #   benchmarks/run.sh [--quick]              the speed tables; with --quick, rough ones from a single round
 #   benchmarks/run.sh speed-avx2             the same, built for AVX2 alone
+#   benchmarks/run.sh codec-speed            the codec beside version 0.2, in two minutes
 #   benchmarks/run.sh NAME [ARGUMENT...]     iterated, codec, lossless, scaling, paper, restoration or reading
 set -euo pipefail
 # shellcheck source=.ci/common.sh
@@ -12,7 +13,7 @@ if [[ ${1:--} != -* ]]; then
   name=$1
   shift
 fi
-if [[ $name != reading ]]; then
+if [[ $name != reading && $name != codec-speed ]]; then
   set -- "${MCSFB_DATA_DIR:-$root/../shared/data}" "$@"
 fi
 

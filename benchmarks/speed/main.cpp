@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdio>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -15,6 +14,7 @@
 #include "baselines.hpp"
 #include "mcsfb/transform/fast.hpp"
 #include "mcsfb/transform/lossless.hpp"
+#include "scripts.hpp"
 #include "timings.hpp"
 
 namespace speed {
@@ -34,28 +34,6 @@ int rounds = 4;
 
 Work on_one_thread(const Work& work) {
   return [work] { reference::on_threads(1, work); };
-}
-
-/// What a script of this folder prints. Debian's SciPy belongs to the system's Python.
-std::istringstream run_python(const std::string& script, const std::vector<std::string>& arguments) {
-  std::string command = "/usr/bin/python3 '" MCSFB_SOURCE_DIR "/benchmarks/speed/" + script + "'";
-  for (const std::string& argument : arguments) command += " '" + argument + "'";
-  FILE* const pipe = popen(command.c_str(), "r");
-  std::string output;
-  for (int byte = 0; pipe != nullptr && (byte = std::fgetc(pipe)) != EOF;) output += static_cast<char>(byte);
-  if (pipe == nullptr || pclose(pipe) != 0) throw std::runtime_error(script + " failed");
-  return std::istringstream(output);
-}
-
-/// The Delaunay triangulation of 400,000 random points, numbered at random, with random weights.
-Sparse delaunay_mesh() {
-  constexpr int points = 400'000;
-  std::istringstream edges = run_python("delaunay_mesh.py", {std::to_string(points)});
-  std::vector<Eigen::Triplet<double>> entries;
-  for (int i = 0, j = 0; edges >> i >> j;) entries.insert(entries.end(), {{i, j, 1}, {j, i, 1}});
-  Sparse adjacency(points, points);
-  adjacency.setFromTriplets(entries.begin(), entries.end());
-  return experiments::with_random_weights(adjacency);
 }
 
 /// A graph, with a bank on it, and its bands as filters for the baseline. The set-up is not timed, so one probe will
@@ -117,7 +95,7 @@ void analysis(const Folder& data) {
   print_columns("Analysis");
   compare("grid685", mcsfb::laplacian(experiments::grid685()));
   compare("weighted grid685", mcsfb::laplacian(experiments::weighted_grid685()));
-  compare("Delaunay mesh", mcsfb::laplacian(delaunay_mesh()));
+  compare("Delaunay mesh", mcsfb::laplacian(experiments::with_random_weights(delaunay_mesh().adjacency)));
   for (const std::string name : {"ocean3d", "net25", "community"}) {
     if (name == "community" || std::filesystem::exists(data / (name + ".mtx"))) {
       compare(name, experiments::load(data, name).laplacian);
