@@ -14,8 +14,10 @@ import re
 import shutil
 import sys
 import tempfile
+from importlib import metadata
 from pathlib import Path
 
+import pybind11
 from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
 from setuptools import setup
 from setuptools.command.build_ext import build_ext
@@ -56,6 +58,14 @@ def dependency_flags() -> list[str]:
     return [f"-isystem{folder}" for folder in found.values() if folder != Path("/usr/include")]
 
 
+def require_matching_numpy() -> None:
+    """The module checks this on import too, since NumPy may be absent now or replaced later."""
+    numpy = next((found.version for found in metadata.distributions(name="numpy")), None)
+    if numpy and not numpy.startswith("1.") and pybind11.version_info < (2, 12):
+        sys.exit(f"mcsfb: pybind11 {pybind11.__version__} misreads the arrays of NumPy {numpy}; "
+                 "install pybind11 2.12 or later")
+
+
 class Build(build_ext):
     """Looks for the dependencies only when there is something to compile."""
 
@@ -71,6 +81,7 @@ class Build(build_ext):
         return True
 
     def build_extension(self, extension: Pybind11Extension) -> None:
+        require_matching_numpy()
         flags = dependency_flags() + ["-DNDEBUG", "-fno-wrapv"]
         if not re.search(r"(^|\s)-O", " ".join(os.environ.get(name, "") for name in ("CFLAGS", "CXXFLAGS"))):
             flags.append("-O3")
@@ -97,7 +108,7 @@ class Build(build_ext):
 
 
 class SourceDistribution(sdist):
-    """Takes the library's headers and its licence along."""
+    """Takes the library's headers along, and its licence in place of the link to it."""
 
     def make_release_tree(self, base_dir: str, files: list[str]) -> None:
         super().make_release_tree(base_dir, [name for name in files if name != "LICENSE"])

@@ -4,6 +4,8 @@ import inspect
 import operator
 from types import SimpleNamespace
 
+import dask.array
+import netCDF4
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -46,6 +48,33 @@ def test_layouts(L, F, layout):
     before = np.array(signals)
     assert_allclose(product(L, signals), L @ before, atol=1e-10)
     assert_array_equal(signals, before)
+
+
+@pytest.fixture(params=["netCDF4", "dask", "list", "lists"])
+def holder(request):
+    """Puts a masked array into an object whose mask `np.asarray` drops."""
+    with netCDF4.Dataset("held.nc", "w", diskless=True) as file:
+        def variable(masked):
+            axes = [file.createDimension(f"axis{k}", size) for k, size in enumerate(masked.shape)]
+            held = file.createVariable("held", masked.dtype, axes, fill_value=-9999)
+            held[:] = masked
+            return held
+
+        yield {"netCDF4": variable, "dask": lambda masked: dask.array.from_array(masked, 40, asarray=False),
+               "list": list, "lists": lambda masked: [list(row) for row in masked]}[request.param]
+
+
+def test_no_mask_is_dropped(holder, L, F):
+    missing = F > 2
+    held, with_nan = holder(np.ma.masked_equal(np.where(missing, -9999, F), -9999)), np.where(missing, np.nan, F)
+    result = mcsfb.inpaint(L, held)
+    assert result.missing == missing.sum() > 0
+    assert_array_equal(result.signal, mcsfb.inpaint(L, with_nan).signal)
+    with pytest.raises(mcsfb.Error, match=f"{missing.sum()} masked values"):
+        mcsfb.heat_diffusion(L, held, 1)
+    codec = mcsfb.Codec(L)
+    assert_array_equal(codec.decode(codec.encode(held, max_error=0)), with_nan)
+    assert_array_equal(mcsfb.masked_grid_graph(held).vertices, np.flatnonzero(~missing))
 
 
 @pytest.mark.parametrize("kind", ["matrix", "array"])

@@ -5,7 +5,8 @@ set -euo pipefail
 # shellcheck source=.ci/common.sh
 source "$(dirname "$0")/../../.ci/common.sh"
 
-install_build_packages git ccache clang mypy python3-{dev,pybind11,numpy,scipy,pytest,pip,setuptools,wheel,build}
+install_build_packages git ccache clang mypy python3-{dev,pybind11,numpy,scipy,pytest,pip,setuptools,wheel,build} \
+  python3-{xarray,dask,netcdf4,meshio} libnetcdf-dev
 work=$build/ci/python
 python=$work/environment/bin/python
 rm -rf "$work"/{repository,dist}
@@ -34,6 +35,9 @@ install_and_run() {
   /usr/bin/python3 -m venv --clear --without-pip --system-site-packages environment
   "$python" -m pip install --quiet "${offline[@]}" "$1"
   "$python" -W error::RuntimeWarning manual.py
+  local installed=(environment/lib/*/site-packages/mcsfb-*.dist-info)
+  cmp "$(find "${installed[0]}" -name LICENSE)" "$root/LICENSE" || fail "the licence is not installed"
+  grep -q 'docs/python.md' "${installed[0]}/METADATA" || fail "the package has no description"
 }
 
 # A repository of the files as they are now, committed or not.
@@ -61,6 +65,12 @@ build_log() {
 [[ $(build_log EIGEN3_INCLUDE_DIR=dist SPECTRA_INCLUDE_DIR=dist) == *"Eigen and Spectra"*libeigen3-dev*libspectra-dev* ]] ||
   fail "a build without Eigen and Spectra does not name their packages"
 [[ $(build_log MCSFB_NATIVE=1 CC=false) == *-march=native* ]] || fail "MCSFB_NATIVE=1 has no effect"
+mkdir -p newer/numpy-2.0.0.dist-info
+printf 'Name: numpy\nVersion: 2.0.0\n' > newer/numpy-2.0.0.dist-info/METADATA
+if "$python" -c 'import pybind11; exit(pybind11.version_info >= (2, 12))'; then
+  [[ $(build_log PYTHONPATH="$work/newer" CC=false) == *"misreads the arrays of NumPy 2.0.0"* ]] ||
+    fail "an old pybind11 is not refused with NumPy 2"
+fi
 
 install_and_run "$sdist"
 

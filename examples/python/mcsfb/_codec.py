@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._convert import Array, Operator, Progress, columns, operator, shaped
+from ._convert import Array, Operator, Progress, any_array, columns, operator, shaped
 from ._errors import Error
 
 
@@ -39,11 +38,8 @@ class Codec:
     """
 
     def __init__(self, op: Operator, *, progress: Progress = None) -> None:
-        matrix = operator(op)
-        with ThreadPoolExecutor(1) as pool:  # The copy would add a quarter to the set-up, which leaves a core idle.
-            copy = pool.submit(matrix.copy)
-            self._compiled = _core.Codec(matrix, progress)
-        self._operator = copy.result()
+        self._operator = operator(op).copy()
+        self._compiled = _core.Codec(self._operator, progress)
 
     @property
     def vertices(self) -> int:
@@ -69,7 +65,7 @@ class Codec:
             bits: The stream takes at most this many bits for each value.
             effort: From 1 to 4. More takes longer, in the decoder too, and pays on very smooth signals.
         """
-        signals = np.asanyarray(signals)
+        signals = any_array(signals)
         matrix, _ = columns(signals, allow_missing=True)
         return self._compiled.encode(matrix, signals.dtype.type is np.float32, locals())
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import Any, Callable, Literal, NamedTuple, Optional, Union
+from typing import Any, Callable, Literal, NamedTuple, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -52,12 +52,32 @@ def require_real(dtype: np.dtype[Any], name: str) -> None:
         raise Error(f"{name} must hold real numbers, but its dtype is {dtype}")
 
 
+def _may_hold_masks(items: Sequence[Any]) -> bool:
+    """Whether a list, or the lists within it, hold arrays other than plain ones."""
+    kinds = set(map(type, items)) - {np.ndarray}
+    if any(hasattr(kind, "__array__") and not issubclass(kind, np.generic) for kind in kinds):
+        return True
+    return bool(kinds & {list, tuple}) and _may_hold_masks(
+        [inner for item in items if isinstance(item, (list, tuple)) for inner in item])
+
+
+def any_array(values: Any) -> NDArray[Any]:
+    """An array, which is masked if `values` has a mask. `np.asarray` would drop that of a `netCDF4.Variable`, of a dask
+    array, and of the arrays in a list."""
+    if hasattr(values, "__dask_graph__"):
+        values = values.compute()
+    if isinstance(values, (list, tuple)) and _may_hold_masks(values):
+        values = np.ma.stack([any_array(row) for row in values])
+    array = np.asanyarray(values)
+    return array if isinstance(array, np.ma.MaskedArray) else np.asarray(array)
+
+
 def real_array(values: ArrayLike, name: str, *, allow_missing: bool = False) -> Array:
     """Aligned float64, which is copied only if it has to be. A masked value becomes NaN."""
-    array = np.asarray(values)
+    array = any_array(values)
     require_real(array.dtype, name)
-    result: Array = np.require(array, np.float64, "A")
-    missing = values.mask if isinstance(values, np.ma.MaskedArray) else None
+    result: Array = np.require(array, np.float64, ["A", "E"])
+    missing = array.mask if isinstance(array, np.ma.MaskedArray) else None
     if missing is None or not missing.any():
         return result
     if not allow_missing:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from . import _core
-from ._convert import Array, Indices, Sparse, columns, csr, int32_array, real_array, to_sparse
+from ._convert import Array, Indices, Sparse, any_array, columns, csr, int32_array, real_array, to_sparse
 from ._errors import Error
 
 Neighbours = Literal["four", "eight"]
@@ -109,6 +109,7 @@ def masked_grid_graph(mask: ArrayLike, neighbours: Neighbours = "four") -> Subgr
 
     A masked array of numbers serves too: the cells that have a value are kept.
     """
+    mask = any_array(mask)
     if isinstance(mask, np.ma.MaskedArray):
         mask = np.where(mask.mask, False, mask.data if mask.dtype == bool else np.ones(mask.shape, bool))
     cells = real_array(mask, "the mask")

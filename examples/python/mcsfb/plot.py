@@ -39,8 +39,9 @@ def _titled(axes: Axes | None, title: str) -> Axes:
     return axes
 
 
-def _unmasked(values: ArrayLike) -> Array:
-    """The real parts, with NaN in place of masked values."""
+def _unmasked(values: Any) -> Array:
+    """The real parts, with NaN in place of masked values, also those of a netCDF variable or a dask array."""
+    values = np.asanyarray(values.compute() if hasattr(values, "__dask_graph__") else values)
     real = np.real(np.asarray(values)).astype(float)
     return np.where(values.mask, np.nan, real) if isinstance(values, np.ma.MaskedArray) else real
 

@@ -75,12 +75,12 @@ Matrix<double> apply_callable(const SparseView& matrix, const py::object& callab
                               const FunctionOptions& options) {
   const detail::Operator kernel = detail::without_negative_margin(detail::kernel_for(matrix));
   const SpectralFunction function = [&](double lambda) {
-    const py::object value = callable(lambda);
+    const py::object value = call_python(callable, lambda);
     return PyFloat_Check(value.ptr()) ? value.cast<double>() : real_value<double>("the function's value", value);
   };
   std::vector<ChebyshevFilter> filters;
   {
-    const py::gil_scoped_acquire gil;
+    const AcquiredGil gil;
     filters = detail::expand(kernel.bounds(), {function}, options);
   }
   const detail::Polynomials table = detail::polynomials_of(kernel, filters);

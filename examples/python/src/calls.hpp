@@ -7,11 +7,10 @@
 #include <string>
 #include <utility>
 
+#include "gil.hpp"
 #include "mcsfb/core/progress.hpp"
 
 namespace mcsfb::python {
-
-namespace py = pybind11;
 
 /// The call that this thread is in. A bank keeps its callback for good, so that must hold no Python object: it is
 /// always `Call::report`, which finds the callable of the current call here.
@@ -29,9 +28,9 @@ class Call {
     const bool is_milestone = listened_to && (progress.stage != call.stage_ || progress.fraction >= 1);
     if (!is_milestone && Clock::now() < call.next_) return true;
     call.stage_ = progress.stage;
-    const py::gil_scoped_acquire gil;
+    const AcquiredGil gil;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    const py::object answer = listened_to ? call.progress_(call.stage_, progress.fraction) : py::none();
+    const py::object answer = listened_to ? call_python(call.progress_, call.stage_, progress.fraction) : py::none();
     call.next_ = Clock::now() + interval;
     return answer.is_none() || py::bool_(answer);
   }
@@ -52,7 +51,7 @@ class Call {
 template <class Work>
 auto without_gil(const py::handle& progress, const Work& work) {
   Call call(progress);
-  const py::gil_scoped_release released;
+  const ReleasedGil released;
   return work();
 }
 

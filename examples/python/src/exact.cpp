@@ -22,7 +22,7 @@ void bind_exact(py::module_& core) {
   bound.def("eigenvalues", [](const Exact& bank) { return to_array(bank.eigenvalues()); });
   bound.def("dictionary",
             [](const Exact& bank) { return to_array(without_gil(py::none(), [&] { return bank.dictionary(); })); });
-  bound.def("condition_number", &Exact::condition_number, py::call_guard<py::gil_scoped_release>());
+  bound.def("condition_number", &Exact::condition_number, py::call_guard<ReleasedGil>());
 }
 
 }  // namespace mcsfb::python

@@ -18,7 +18,7 @@ namespace mcsfb::python {
 /// NumPy's complex scalars would convert to their real parts.
 template <class Value>
 Value real_value(const char* name, const py::handle& given) {
-  if (py::module_::import("numpy").attr("iscomplexobj")(given).cast<bool>()) {
+  if (call_python(py::module_::import("numpy").attr("iscomplexobj"), given).cast<bool>()) {
     detail::fail(name, " must be real, but is ", std::string(py::repr(given)));
   }
   py::detail::make_caster<Value> caster;

@@ -143,7 +143,18 @@ void bind_coefficients(py::module_& core) {
   });
 }
 
+/// NumPy 2 moved the item size within a dtype. An older pybind11 reads it from its old place, and gives wrong strides.
+void require_matching_numpy() {
+  constexpr bool knows_numpy_2 = PYBIND11_VERSION_MAJOR > 2 || PYBIND11_VERSION_MINOR >= 12;
+  const auto numpy = py::module_::import("numpy").attr("__version__").cast<std::string>();
+  if (knows_numpy_2 || numpy.starts_with("1.")) return;
+  throw py::import_error(detail::concatenate("mcsfb was built with pybind11 2.", PYBIND11_VERSION_MINOR,
+                                             ", which misreads the arrays of NumPy ", numpy,
+                                             "; build it again with pybind11 2.12 or later, or install numpy<2"));
+}
+
 void bind_all(py::module_& core) {
+  require_matching_numpy();
   py::register_local_exception_translator(translate);
   core.attr("version") = detail::concatenate(MCSFB_VERSION_MAJOR, '.', MCSFB_VERSION_MINOR, '.', MCSFB_VERSION_PATCH);
   core.attr("defaults") = py::dict();

@@ -48,7 +48,7 @@ void bind_polynomial(py::module_& core) {
   auto lossless = bind_bank<Lossless>(core, "LosslessMcsfb", lossless_fields);
   lossless.def_static("from_design", &bank_from_design<Lossless>);
   lossless.def("notes", &notes_of<Lossless>);
-  lossless.def("band_resolution", &Lossless::band_resolution, py::call_guard<py::gil_scoped_release>());
+  lossless.def("band_resolution", &Lossless::band_resolution, py::call_guard<ReleasedGil>());
   publish_defaults(core, "LosslessMcsfb.synthesize", synthesis_fields);
   lossless.def("solve", [](const Lossless& bank, const Coefficients<double>& coefficients, std::optional<int> band,
                            const py::object& progress, const py::dict& keywords) {
