@@ -25,16 +25,18 @@ from ._codec import Codec, StreamInfo, stream_info
 from ._coefficients import Coefficients, Design, DesignCheck, keep_largest
 from ._errors import AccuracyWarning, Cancelled, Error, InputWarning
 from ._files import GraphFile, read_coefficients, read_design, read_graph, read_mesh, write_coefficients, write_design
-from ._graphs import (EmbeddedGraph, Mesh, Subgraph, grid_graph, knn_graph, laplacian, masked_grid_graph, mesh_graph,
-                      radius_graph, sensor_graph)
+from ._graphs import (EmbeddedGraph, Subgraph, grid_graph, knn_graph, laplacian, masked_grid_graph, radius_graph,
+                      sensor_graph)
+from ._meshes import Mesh, cell_graph, mesh_graph
 
 __all__ = [
     "AccuracyWarning", "ApproximateFourier", "Cancelled", "Codec", "Coefficients", "Compression", "Denoised", "Design",
     "DesignCheck", "EmbeddedGraph", "Error", "ExactMcsfb", "FastMcsfb", "FilterBank", "GraphFile", "Inpainted",
     "InputWarning", "IteratedMcsfb", "LosslessMcsfb", "Mesh", "SolveReport", "StreamInfo", "Subgraph", "Synthesis",
-    "apply_function", "approximate_fourier", "compress", "denoise", "grid_graph", "heat_diffusion", "inpaint",
-    "keep_largest", "knn_graph", "laplacian", "masked_grid_graph", "mesh_graph", "radius_graph", "read_coefficients",
-    "read_design", "read_graph", "read_mesh", "sensor_graph", "stream_info", "write_coefficients", "write_design",
+    "apply_function", "approximate_fourier", "cell_graph", "compress", "denoise", "grid_graph", "heat_diffusion",
+    "inpaint", "keep_largest", "knn_graph", "laplacian", "masked_grid_graph", "mesh_graph", "radius_graph",
+    "read_coefficients", "read_design", "read_graph", "read_mesh", "sensor_graph", "stream_info", "write_coefficients",
+    "write_design",
 ]
 __version__: str = _core.version
 

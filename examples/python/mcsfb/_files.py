@@ -10,7 +10,7 @@ from . import _core
 from ._coefficients import Coefficients, Design, core_of
 from ._convert import Path, Sparse, file_name, to_sparse
 from ._errors import InputWarning, warn
-from ._graphs import Mesh, MeshWeights
+from ._meshes import Mesh, MeshWeights
 
 
 class GraphFile:

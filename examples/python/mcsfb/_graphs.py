@@ -1,19 +1,18 @@
-"""Laplacians, and graphs from points, meshes and masks. A graph is its adjacency matrix, as a `csr_array`."""
+"""Laplacians, and graphs from points and masks. A graph is its adjacency matrix, as a `csr_array`."""
 
 from __future__ import annotations
 
-from typing import Any, Literal, NamedTuple, Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from . import _core
-from ._convert import Array, Indices, Sparse, any_array, columns, csr, int32_array, real_array, to_sparse
+from ._convert import Array, Indices, Sparse, any_array, columns, csr, real_array, to_sparse
 from ._errors import Error
 
 Neighbours = Literal["four", "eight"]
-MeshWeights = Literal["unit", "cotangent"]
 
 
 class Subgraph(NamedTuple):
@@ -28,14 +27,6 @@ class EmbeddedGraph(NamedTuple):
 
     adjacency: Sparse
     coordinates: Array
-
-
-class Mesh(NamedTuple):
-    """`positions` with a row for each vertex, and `faces` with a row of corners for each, or a list of such rows if
-    they differ in length."""
-
-    positions: Array
-    faces: Indices | list[Indices]
 
 
 def laplacian(weights: Any, kind: Literal["combinatorial", "normalized"] = "combinatorial") -> Sparse:
@@ -62,41 +53,6 @@ def knn_graph(points: ArrayLike, k: int, *, sigma: float | None = None, geograph
 def radius_graph(points: ArrayLike, radius: float, *, sigma: float | None = None, geographic: bool = False) -> Sparse:
     """Joins the rows of `points` that are at most `radius` apart. The options are those of `knn_graph`."""
     return to_sparse(_core.radius_graph(columns(points, "the matrix of points")[0], locals()))
-
-
-def mesh_graph(vertices: Mesh | ArrayLike, faces: ArrayLike | Sequence[ArrayLike] | None = None, *,
-               weights: MeshWeights = "unit") -> Sparse:
-    """The graph whose edges are the sides of the faces.
-
-    Args:
-        vertices: Their positions, or for unit weights just their number. Or a `Mesh`, which has the faces too.
-        faces: The corners of each in order, counted from 0. Faces may differ in length.
-        weights: With "cotangent" the Laplacian is the stiffness matrix of linear elements, with weights of at least
-            0.02.
-    """
-    if isinstance(vertices, Mesh) and faces is None:
-        return mesh_graph(vertices.positions, vertices.faces, weights=weights)
-    if faces is None:
-        raise TypeError("mesh_graph needs faces, or a Mesh")
-    if isinstance(vertices, (int, np.integer)):
-        if weights == "cotangent":
-            raise Error("cotangent weights need the positions of the vertices, and not only their number")
-        vertices = np.zeros((max(int(vertices), 0), 2))
-    corners, sizes = _corners_and_sizes(faces)
-    return to_sparse(_core.mesh_graph(columns(vertices, "the matrix of positions")[0],
-                                      int32_array(corners, "the corners of the faces"), sizes, locals()))
-
-
-def _corners_and_sizes(faces: Any) -> tuple[Indices, Indices]:
-    if isinstance(faces, np.ndarray) and faces.ndim == 2:
-        if np.ma.getmask(faces).any():  # type: ignore[no-untyped-call]
-            faces = [row.compressed() for row in faces]  # NetCDF files pad their shorter faces so.
-        else:
-            return np.asarray(faces).ravel(), np.full(len(faces), faces.shape[1], np.intp)
-    rows = [np.asarray(face) for face in faces]
-    if any(row.ndim != 1 for row in rows):
-        raise Error("each face must be a list of corners")
-    return np.concatenate(rows or [np.empty(0, np.intp)]), np.array([len(row) for row in rows], np.intp)
 
 
 def grid_graph(rows: int, columns: int, neighbours: Neighbours = "four") -> Sparse:

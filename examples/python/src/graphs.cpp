@@ -1,8 +1,10 @@
 // Laplacians, and graphs from points, meshes, masks and files.
+#include <map>
 #include <span>
 
 #include "arrays.hpp"
 #include "keywords.hpp"
+#include "mcsfb/graph/cells.hpp"
 #include "mcsfb/graph/generators.hpp"
 #include "mcsfb/graph/laplacian.hpp"
 #include "mcsfb/graph/mesh.hpp"
@@ -61,6 +63,36 @@ Polygons polygons_of(const Contiguous<int>& corners, const Contiguous<Index>& si
     faces.push_back(std::span(std::exchange(next, next + size), size));
   }
   return faces;
+}
+
+/// Pairs of a type's name in meshio and a row of corners for each cell.
+using NamedBlocks = std::vector<std::pair<std::string, Contiguous<Index>>>;
+
+std::vector<CellBlock> blocks_of(const NamedBlocks& named) {
+  using Rows = Eigen::Matrix<Index, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  const std::map<std::string, CellType> types{{"line", CellType::line},         {"polygon", CellType::polygon},
+                                              {"tetra", CellType::tetrahedron}, {"pyramid", CellType::pyramid},
+                                              {"wedge", CellType::prism},       {"hexahedron", CellType::hexahedron}};
+  std::vector<CellBlock> blocks;
+  for (const auto& [type, rows] : named) {
+    blocks.push_back({types.at(type), Eigen::Map<const Rows>(rows.data(), rows.shape(0), rows.shape(1))});
+  }
+  return blocks;
+}
+
+void bind_cells(py::module_& core) {
+  core.def("face_graph", [](const Contiguous<int>& corners, const Contiguous<Index>& sizes) {
+    const Polygons faces = polygons_of(corners, sizes);
+    return built([&] { return cell_graph(faces); });
+  });
+  core.def("cell_graph", [](const NamedBlocks& named) {
+    const std::vector<CellBlock> blocks = blocks_of(named);
+    return built([&] { return cell_graph(blocks); });
+  });
+  core.def("node_graph", [](Index vertices, const NamedBlocks& named) {
+    const std::vector<CellBlock> blocks = blocks_of(named);
+    return built([&] { return mesh_graph(vertices, blocks); });
+  });
 }
 
 void bind_grids(py::module_& core) {
@@ -147,6 +179,7 @@ void bind_graphs(py::module_& core) {
   });
   bind_grids(core);
   bind_meshes(core);
+  bind_cells(core);
   bind_point_clouds(core);
 }
 
