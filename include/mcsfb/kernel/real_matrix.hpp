@@ -70,6 +70,13 @@ RealMatrix real_form(const RowMajorSparse<Scalar>& matrix) {
   return real;
 }
 
+/// Checks the interval that Gershgorin's discs span, and makes a lower end that is zero but for rounding exact.
+inline SpectrumBounds bounds_from_discs(SpectrumBounds discs) {
+  require(is_finite(discs.width()), "the matrix's entries are too large: the sum of a row overflows");
+  constexpr double rounding = 1e-14;  // A Laplacian's rows sum to zero, but for this share of the width.
+  return {std::abs(discs.lower) < rounding * discs.width() ? 0 : discs.lower, discs.upper};
+}
+
 /// Gershgorin's interval.
 inline SpectrumBounds gershgorin_bounds(const RealMatrix& matrix) {
   SpectrumBounds bounds{matrix.diagonal[0], matrix.diagonal[0]};
@@ -81,10 +88,7 @@ inline SpectrumBounds gershgorin_bounds(const RealMatrix& matrix) {
     bounds.lower = std::min(bounds.lower, matrix.diagonal[row] - radius);
     bounds.upper = std::max(bounds.upper, matrix.diagonal[row] + radius);
   }
-  require(is_finite(bounds.width()), "the matrix's entries are too large: the sum of a row overflows");
-  constexpr double rounding = 1e-14;  // A Laplacian's rows sum to zero, but for this share of the width.
-  if (std::abs(bounds.lower) < rounding * bounds.width()) bounds.lower = 0;
-  return bounds;
+  return bounds_from_discs(bounds);
 }
 
 }  // namespace mcsfb::detail

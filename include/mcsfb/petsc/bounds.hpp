@@ -1,4 +1,5 @@
-// An interval that holds a distributed matrix's spectrum, and the checks on that matrix.
+// An interval that holds a distributed matrix's spectrum, and the checks on that matrix. The rules for margins and
+// tests are those of spectral/bounds.hpp. Lanczos is written out, since Spectra cannot sum over ranks.
 #pragma once
 
 #include <Eigen/Eigenvalues>
@@ -11,15 +12,14 @@
 
 #include "mcsfb/core/fingerprint.hpp"
 #include "mcsfb/petsc/recurrence.hpp"
-#include "mcsfb/spectral/bounds.hpp"
 
 namespace mcsfb::petsc::detail {
 
-/// A random vector shows any eigenvalue far enough outside to matter at this order. Short runs first avoid an overflow.
+/// The serial `test_bounds`, on the distributed recurrence.
 inline bool bounds_hold(const BoundedMatrix& matrix, int order) {
   if (matrix.proven()) return true;
   VecRecurrence recurrence(matrix);
-  return std::ranges::all_of(std::array{2, 12, order}, [&](int steps) {
+  return std::ranges::all_of(test_runs(order), [&](int steps) {
     fill_probe(matrix, recurrence.input(), Random(2));
     return recurrence.stays_bounded(steps, [&] { recurrence.run(steps, [](int, Index, const auto&) {}); });
   });
@@ -99,10 +99,7 @@ inline SpectrumBounds gershgorin_bounds(const DistributedMatrix& matrix) {
     }
   });
   discs = discs.over(matrix.comm());
-  const SpectrumBounds bounds{discs.least, discs.most};
-  require(is_finite(bounds.width()), "the matrix's entries are too large: the sum of a row overflows");
-  constexpr double rounding = 1e-14;  // A Laplacian's rows sum to zero, but for this share of the width.
-  return {std::abs(bounds.lower) < rounding * bounds.width() ? 0 : bounds.lower, bounds.upper};
+  return bounds_from_discs({discs.least, discs.most});
 }
 
 /// The extreme Ritz values of Lanczos, restarted from the sum of their vectors. `unit` is the magnitude of A's entries.

@@ -13,6 +13,7 @@
 #include "mcsfb/core/random.hpp"
 #include "mcsfb/kernel/collectors.hpp"
 #include "mcsfb/petsc/matrix.hpp"
+#include "mcsfb/spectral/bounds.hpp"
 
 namespace mcsfb::petsc::detail {
 
@@ -124,7 +125,7 @@ class VecRecurrence {
     squares[1] = (*ReadArray(terms_[order % 3])).squaredNorm();
     share_failure();
     matrix_.comm().reduce(squares, MPI_SUM);
-    return squares[1] <= allowed_growth * squares[0];
+    return norm_stayed_bounded(squares[0], squares[1]);
   }
 
   template <class Steps>
@@ -148,8 +149,7 @@ class VecRecurrence {
   void share_failure() const { matrix_.comm().share(failure_); }
 
  private:
-  static constexpr Index tile = 512;             // Rows. Three terms and an output then take half of a 32 KB cache.
-  static constexpr double allowed_growth = 1.5;  // Of the squared norm. An eigenvalue just outside does no harm.
+  static constexpr Index tile = 512;  // Rows. Three terms and an output then take half of a 32 KB cache.
 
   BoundedMatrix matrix_;
   std::vector<Owned<Vec>> terms_;

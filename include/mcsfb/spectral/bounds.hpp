@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <optional>
@@ -22,20 +23,30 @@ inline bool proven_by_gershgorin(const Operator& op) {
   return !op.layout().matrix_free() && op.bounds().lower <= rough.lower && op.bounds().upper >= rough.upper;
 }
 
+/// Compares ‖x‖² with ‖T_k(A) x‖², which cannot be larger if the bounds hold. An eigenvalue just outside does no harm.
+inline bool norm_stayed_bounded(double before, double after) {
+  constexpr double most_growth = 1.5;
+  return is_finite(after) && after <= most_growth * before;
+}
+
+/// The runs that test bounds for an order. Two short ones come first, which cannot overflow.
+inline std::array<int, 3> test_runs(int order) {
+  return {2, 12, order};
+}
+
 /// |T_k| ≤ 1 on the interval and grows exponentially beyond it, so a random vector's norm shows any eigenvalue that
-/// lies far enough outside to matter at this order. Two short runs come first, which cannot overflow.
+/// lies far enough outside to matter at this order.
 inline bool test_bounds(const Operator& op, int order) {
-  constexpr double most_growth = 1.5;  // Of the squared norm. Within the bounds it cannot exceed 1.
   Recurrence<double> recurrence(op, 1);
   const Random random(2);
-  for (const int steps : {2, 12, order}) {
+  for (const int steps : test_runs(order)) {
     recurrence.chebyshev(steps, [&](int step, Tiles tiles, Block<double>& term, const Block<double>& /*before*/) {
       if (step == 0) fill_probes(op, term, tiles, random);
     });
     Block<double>& term = recurrence.result();
     const double after = inner_products(term, term)[0];
     fill_probes(op, term, random);
-    if (!is_finite(after) || after > most_growth * inner_products(term, term)[0]) return false;
+    if (!norm_stayed_bounded(inner_products(term, term)[0], after)) return false;
   }
   return true;
 }
