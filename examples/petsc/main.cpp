@@ -26,7 +26,7 @@ constexpr const char* usage =
     "  -grid N        an N x N grid with eight neighbours, made in place; it has a signal unless you give one\n"
     "  -out FILE      where rank 0 writes the reconstruction\n"
     "  -max_error E   runs the codec instead, within this error\n"
-    "PETSc's options work too, such as -ksp_monitor and -log_view.\n";
+    "PETSc's options work too, such as -mcsfb_ksp_monitor and -log_view.\n";
 
 struct Arguments {
   std::optional<std::string> graph;

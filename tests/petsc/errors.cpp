@@ -84,18 +84,18 @@ inline void faults_midway() {
     const FastMcsfb bank(shell.get(), options);
     return bank.synthesize(bank.analyze(f));
   };
-  shell.after = [&](Vec /*y*/) { return ++events, 0; };
+  shell.after = [&](Vec /*y*/) { return ++events, detail::success; };
   round_trip();
   for (int fatal = events; fatal > 0; fatal -= 41) {
-    shell.after = [&](Vec /*y*/) { return ++events == fatal && on_last_rank() ? PETSC_ERR_USER : 0; };
+    shell.after = [&](Vec /*y*/) { return ++events == fatal && on_last_rank() ? PETSC_ERR_USER : detail::success; };
     CHECK_ERROR(round_trip(), "PETSc error");
     shell.after = [&](Vec y) {
       if (++events >= fatal && on_last_rank()) (*detail::WriteArray(y))[0] = not_a_number;
-      return 0;
+      return detail::success;
     };
     CHECK_FALSE(mcsfb::test::error_of(round_trip).empty());
   }
-  shell.after = [](Vec /*y*/) { return 0; };
+  shell.after = [](Vec /*y*/) { return detail::success; };
   for (const std::string_view stage : {"estimating the spectrum", "weighing the vertices", "interpolating"}) {
     if (on_last_rank()) options.progress = [=](const Progress& progress) { return progress.stage != stage; };
     CHECK_THROWS_AS(round_trip(), Cancelled);

@@ -36,10 +36,25 @@ check_headers() {
   done
 }
 
+# PETSc 3.19 and later can make PetscErrorCode an enumeration. Here a copy of its header does, and -fpermissive lets
+# the other system headers pass while a conversion from int in ours is an error.
+check_strict_error_codes() {
+  local headers
+  headers=$(pkg-config --variable=includedir PETSc)
+  mkdir -p "$folder/strict"
+  sed 's/^typedef int PetscErrorCode;/enum PetscErrorCode : int {};/' "$headers/petscsystypes.h" \
+    > "$folder/strict/petscsystypes.h"
+  sed '/PetscArraycpy(vstring/d' "$headers/petscsys.h" > "$folder/strict/petscsys.h" # It makes a code from a bool.
+  g++ -std=c++20 -fsyntax-only -fpermissive -Werror -DPETSC_USE_STRICT_PETSCERRORCODE -Iinclude \
+    -isystem "$folder/strict" -isystem /usr/include/eigen3 "${petsc_flags[@]}" -x c++ - \
+    <<< "#include <mcsfb/petsc/petsc.hpp>"
+}
+
 read -ra petsc_flags < <(pkg-config --cflags-only-I PETSc mpi | sed -E 's/(^| )-I/ -isystem /g')
 tidy petsc tests/petsc/*.cpp examples/petsc/*.cpp benchmarks/petsc/*.cpp -- "${petsc_flags[@]}" &
 tidy_job=$!
 ((jobs > 1)) || wait "$tidy_job"
 check_package
 check_headers
+check_strict_error_codes
 wait "$tidy_job"

@@ -109,7 +109,7 @@ class Shell {
   }
   [[nodiscard]] Mat get() const { return shell_; }
 
-  std::function<PetscErrorCode(Vec)> after = [](Vec /*y*/) { return 0; };
+  std::function<PetscErrorCode(Vec)> after = [](Vec /*y*/) { return detail::success; };
 
  private:
   static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cfenv>
 #include <cstdint>
 #include <exception>
 #include <span>
@@ -61,14 +62,19 @@ class Communicator {
   }
 
   /// Runs `work`, which must not wait for a rank that may have thrown. If it throws on one rank, this throws on all.
+  /// Floating-point traps (`-fp_trap`) are off meanwhile: the serial code lets NaN and overflow happen, and tests
+  /// after.
   template <class Work>
   void collectively(const Work& work) const {
     std::exception_ptr failure;
+    std::fenv_t callers{};
+    std::feholdexcept(&callers);
     try {
       work();
     } catch (...) {
       failure = std::current_exception();
     }
+    std::fesetenv(&callers);
     share(failure);
   }
 

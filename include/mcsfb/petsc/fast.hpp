@@ -28,9 +28,10 @@ namespace mcsfb::petsc {
 ///     const auto result = bank.synthesize(bank.analyze(f));  // result.signal is a Vec
 class FastMcsfb {
  public:
-  /// The solver reads PETSc's options, such as `-ksp_monitor`, under `options_prefix`, and these override
-  /// `options.interpolation`. Throws `Error` for an option that is out of range or differs between ranks, and for a
-  /// matrix as `ChebyshevOperator` does.
+  /// The solver reads PETSc's options under `options_prefix`, and these override `options.interpolation`. With no
+  /// prefix it reads them under `mcsfb_`, and then the plain tolerances, limits and monitors, such as `-ksp_rtol`, but
+  /// no plain method or preconditioner. Throws `Error` for an option that is out of range or differs between ranks, and
+  /// for a matrix as `ChebyshevOperator` does.
   explicit FastMcsfb(Mat matrix, const FastOptions& options = {}, std::string options_prefix = {})
       : matrix_(bound_spectrum(matrix, options)),
         plan_(make_plan(matrix_, options)),

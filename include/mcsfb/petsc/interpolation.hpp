@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "mcsfb/petsc/recurrence.hpp"
+#include "mcsfb/petsc/solver_options.hpp"
 #include "mcsfb/solve/interpolation.hpp"
 #include "mcsfb/transform/design.hpp"
 
@@ -22,6 +23,8 @@ namespace mcsfb::petsc::detail {
 /// iterate of least residual (minimal residual smoothing). Short of convergence it depends less on rounding, and so on
 /// the number of ranks, than the last iterate does. KSPCR finds it too, but cannot test the unpreconditioned residual.
 struct SmoothedIterate {
+  static constexpr double least_square = 1e-290;  // The sum of the weights cannot overflow.
+
   Vec mean = nullptr;
   Vec work = nullptr;
   double total_weight = 0;
@@ -37,8 +40,8 @@ struct SmoothedIterate {
     PetscCall(KSPBuildResidual(solver, nullptr, nullptr, residual.receive()));
     PetscCall(PCApply(preconditioner, residual, self.work));
     PetscCall(VecDot(residual, self.work, &square));
+    if (!is_finite(square) || square < least_square) return success;
     const double weight = 1 / square;
-    if (!is_finite(weight) || weight <= 0) return 0;
     self.total_weight += weight;
     return VecAXPBY(self.mean, weight / self.total_weight, 1 - weight / self.total_weight, iterate);
   }
@@ -68,7 +71,7 @@ class BandSystem {
   BandSystem(const BandSystem&) = delete;  // The shell points to it.
   BandSystem& operator=(const BandSystem&) = delete;
 
-  /// Adds the interpolant of this rank's `values` to `sum`. KSP reads its options under `prefix`.
+  /// Adds the interpolant of this rank's `values` to `sum`. `prefix` is that of `SolverOptions`.
   SolveReport solve(const Eigen::Ref<const Vector<double>>& values, const std::string& prefix, Vec sum) {
     const BoundedMatrix& matrix = recurrence_.matrix();
     const double largest = matrix.comm().max(values.size() > 0 ? values.cwiseAbs().maxCoeff() : 0);
@@ -97,6 +100,7 @@ class BandSystem {
       report.residual = norm(image) / reference;
       require(is_finite(report.residual),
               "the interpolation met a NaN or an infinity, in the matrix's product or in the solver");
+      report.converged = report.converged || report.residual <= options_.tolerance;
     }
     const WriteArray total(sum);
     *total += unit * *ReadArray(correction);
@@ -128,18 +132,18 @@ class BandSystem {
     call(KSPCreate, comm.get(), owner.receive());
     KSP solver = owner;
     comm.collectively([&] {
-      if (!prefix.empty()) call(KSPSetOptionsPrefix, solver, prefix.c_str());
       call(KSPSetOperators, solver, Mat{shell_}, Mat{shell_});
       call(KSPSetType, solver, KSPCG);
       PC preconditioner = nullptr;
       call(KSPGetPC, solver, &preconditioner);
       call(PCSetType, preconditioner, PCJACOBI);
-      // The residual of conjugate gradients may grow for a while, so there is no test for divergence.
-      call(KSPSetTolerances, solver, tolerance, 0.0, PETSC_MAX_REAL, options_.max_iterations);
-      PetscBool other_type = PETSC_FALSE;  // Not every method has this norm.
-      call(PetscOptionsHasName, nullptr, prefix.empty() ? nullptr : prefix.c_str(), "-ksp_type", &other_type);
-      if (other_type == PETSC_FALSE) call(KSPSetNormType, solver, KSP_NORM_UNPRECONDITIONED);
-      call(KSPSetFromOptions, solver);
+      // The residual of conjugate gradients may grow for a while. PETSc multiplies this limit by the first residual.
+      constexpr double most_growth = 1e100;
+      call(KSPSetTolerances, solver, tolerance, 0.0, most_growth, options_.max_iterations);
+      const SolverOptions given(prefix);
+      // Not every method has this norm.
+      if (!given.has("-ksp_type")) call(KSPSetNormType, solver, KSP_NORM_UNPRECONDITIONED);
+      given.apply(solver);
       PetscBool is_cg = PETSC_FALSE;
       call(PetscObjectTypeCompare, as_object(solver), KSPCG, &is_cg);
       if (is_cg == PETSC_TRUE) call(KSPMonitorSet, solver, SmoothedIterate::monitor, &smoothed, nullptr);
@@ -154,8 +158,10 @@ class BandSystem {
     PetscInt iterations = 0;
     call(KSPGetConvergedReason, solver, &reason);
     call(KSPGetIterationNumber, solver, &iterations);
-    if (reason == KSP_DIVERGED_ITS && smoothed.total_weight > 0) call(VecCopy, smoothed.mean, solution);
-    return {reason > 0, static_cast<int>(iterations)};
+    const bool at_limit = reason == KSP_DIVERGED_ITS || reason == KSP_CONVERGED_ITS;
+    if (at_limit && smoothed.total_weight > 0) call(VecCopy, smoothed.mean, solution);
+    // PETSc also calls it convergence when a method that tests no residual has taken its steps.
+    return {reason == KSP_CONVERGED_RTOL || reason == KSP_CONVERGED_ATOL, static_cast<int>(iterations)};
   }
 
   void share_failures() const {
@@ -185,7 +191,7 @@ class BandSystem {
     PetscCall(MatShellGetContext(shell, &system));
     try {
       work(*system);
-      return 0;
+      return success;
     } catch (...) {
       system->failure_ = std::current_exception();
       return PETSC_ERR_LIB;

@@ -58,12 +58,15 @@ namespace detail {
 
 using namespace mcsfb::detail;
 
+/// `PETSC_SUCCESS`, which PETSc 3.18 lacks. A plain 0 does not compile where `PetscErrorCode` is an enumeration.
+inline constexpr PetscErrorCode success{};
+
 /// Keeps PETSc's message while it lives. The default handler would end every rank but the first on a collective error.
 class ErrorCapture {
  public:
   ErrorCapture() {
     require(PetscInitializeCalled == PETSC_TRUE, "PETSc is not initialized: call PetscInitialize first");
-    require(PetscPushErrorHandler(keep, this) == 0, "PETSc could not install an error handler");
+    require(PetscPushErrorHandler(keep, this) == success, "PETSc could not install an error handler");
   }
   ErrorCapture(const ErrorCapture&) = delete;
   ErrorCapture& operator=(const ErrorCapture&) = delete;
