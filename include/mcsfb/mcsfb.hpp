@@ -36,6 +36,7 @@
 #include "mcsfb/apps/thresholding.hpp"
 
 #include "mcsfb/codec/codec.hpp"
+#include "mcsfb/codec/graph_coder.hpp"
 
 #include "mcsfb/io/coefficient_file.hpp"
 #include "mcsfb/io/graph_file.hpp"
