@@ -31,35 +31,34 @@ TEST_CASE("no thread passes a barrier early, whether the others spin or sleep", 
   CHECK(phase_of[0] == 30);
 }
 
-TEST_CASE("a team that lacks cores is halved for ever longer, and a single stall is forgiven", "[core][threads]") {
+TEST_CASE("a team that lacks cores is suspended for ever longer, and a single stall is forgiven", "[core][threads]") {
   ContentionControl control;
   Nanoseconds now = 0;
-  const auto run = [&](int threads, Nanoseconds duration, Nanoseconds stalled) {
-    control.record(threads, now, now + duration, stalled);
+  const auto run = [&](Nanoseconds duration, Nanoseconds stalled) {
+    control.record(now, now + duration, stalled);
     now += duration;
   };
-  const auto wait_for_full_team = [&] {
+  const auto wait_for_team = [&] {
     const Nanoseconds start = now;
-    while (control.most_threads(now) < 8) now += millisecond;
+    while (!control.allows_team(now)) now += millisecond;
     return now - start;
   };
-  run(8, 100 * millisecond, 0);
-  run(8, 8 * millisecond, 8 * millisecond);
-  CHECK(wait_for_full_team() == 0);
+  run(100 * millisecond, 0);
+  run(8 * millisecond, 8 * millisecond);
+  CHECK(wait_for_team() == 0);
 
-  while (control.most_threads(now) >= 8) run(8, 4 * millisecond, 3 * millisecond);
-  CHECK(control.most_threads(now) == 4);
-  const Nanoseconds first = wait_for_full_team();
-  run(2, 6 * millisecond, 5 * millisecond);
-  CHECK(control.most_threads(now) == 1);
-  CHECK(wait_for_full_team() >= 2 * first);
+  while (control.allows_team(now)) run(4 * millisecond, 3 * millisecond);
+  const Nanoseconds first = wait_for_team();
+  CHECK(first > 0);
+  run(6 * millisecond, 5 * millisecond);
+  CHECK(wait_for_team() >= 2 * first);
 
-  run(8, 100 * millisecond, 0);
-  while (control.most_threads(now) >= 8) run(8, 4 * millisecond, 3 * millisecond);
-  CHECK(wait_for_full_team() == first);
+  run(100 * millisecond, 0);
+  while (control.allows_team(now)) run(4 * millisecond, 3 * millisecond);
+  CHECK(wait_for_team() == first);
 
-  run(8, 3'600'000 * millisecond, 3'600'000 * millisecond);  // The process was stopped for an hour.
-  CHECK(wait_for_full_team() <= 3000 * millisecond);
+  run(3'600'000 * millisecond, 3'600'000 * millisecond);  // The process was stopped for an hour.
+  CHECK(wait_for_team() <= 3000 * millisecond);
 }
 
 }  // namespace mcsfb::test::threads_test

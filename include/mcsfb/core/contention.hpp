@@ -1,12 +1,11 @@
-// Uses fewer threads while other programs hold the cores. A team whose members keep losing their cores waits a time
-// slice at every barrier, and is many times slower than one thread. No result depends on the size of a team.
+// Notices when other programs hold the cores, so that work stays on the calling thread for a while. A team whose
+// members keep losing their cores waits a time slice at every barrier, and is many times slower than one thread.
 #pragma once
 
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <ctime>
-#include <limits>
 
 namespace mcsfb::detail {
 
@@ -28,19 +27,17 @@ inline Nanoseconds thread_cpu_time() {
   return read_clock(CLOCK_THREAD_CPUTIME_ID);
 }
 
-/// Halves the team, with exponential backoff, once its members have been without a core for over a third of the time.
+/// Suspends teams, with exponential backoff, once their members have been without a core for over a third of the time.
 /// Callers on several threads may overwrite each other's updates, which only delays a decision.
 class ContentionControl {
  public:
   /// Tests turn this off, to get the team that they ask for.
   std::atomic<bool> enabled = true;
 
-  [[nodiscard]] int most_threads(Nanoseconds now) const {
-    return enabled && now < limited_until_ ? limit_.load() : std::numeric_limits<int>::max();
-  }
+  [[nodiscard]] bool allows_team(Nanoseconds now) const { return !enabled || now >= limited_until_; }
 
-  /// A team of `threads` ran from `start` to `end`, and one of them had work but no core for `stalled`.
-  void record(int threads, Nanoseconds start, Nanoseconds end, Nanoseconds stalled) {
+  /// A team ran from `start` to `end`, and one of its threads was ready but had no core for `stalled`.
+  void record(Nanoseconds start, Nanoseconds end, Nanoseconds stalled) {
     constexpr auto relaxed = std::memory_order_relaxed;
     const Nanoseconds credit = std::min(credit_ + (end - start) / 3 - stalled, most_credit);
     credit_.store(credit < 0 ? first_credit : credit, relaxed);
@@ -48,7 +45,6 @@ class ContentionControl {
     if (credit >= 0) return;
     // Eight times the loss keeps the cost of the next attempt near a tenth of the time.
     const Nanoseconds backoff = std::min(std::max(backoff_.load(), -8 * credit), most_backoff);
-    limit_ = std::max(threads / 2, 1);
     limited_until_ = end + backoff;
     backoff_ = 4 * backoff;
   }
@@ -62,7 +58,6 @@ class ContentionControl {
   std::atomic<Nanoseconds> credit_ = first_credit;
   std::atomic<Nanoseconds> backoff_ = least_backoff;
   std::atomic<Nanoseconds> limited_until_ = 0;
-  std::atomic<int> limit_ = 1;
 };
 
 inline ContentionControl contention_control;

@@ -96,24 +96,27 @@ struct TeamMember {
   }
 };
 
-/// Calls `body(TeamMember)` on at most `threads` threads, and on fewer while the machine is busy. A body that has a
-/// barrier must not throw.
-[[gnu::noinline]] inline void run_team([[maybe_unused]] int threads, FunctionRef<void(TeamMember)> body) {
+/// Calls `body(TeamMember)` on at most `threads` threads, and on the calling thread alone while the machine is busy. A
+/// body that has a barrier must not throw.
+///
+/// OpenMP always starts its full team, and the threads beyond `threads` do nothing. For a smaller team libgomp would
+/// end the spare threads, and the host program would lose their `threadprivate` data.
+inline void run_team([[maybe_unused]] int threads, FunctionRef<void(TeamMember)> body) {
 #ifdef _OPENMP
   const Nanoseconds start = threads > 1 ? wall_time() : 0;
-  threads = std::min(threads, contention_control.most_threads(start));
-  if (threads > 1) {
+  if (threads > 1 && contention_control.allows_team(start)) {
     constexpr Nanoseconds negligible = 200 * microsecond;  // A shorter run saves itself a system call.
     Barrier barrier;
     std::mutex mutex;
     std::exception_ptr failure;
     Nanoseconds stalled = 0;
-#pragma omp parallel num_threads(threads)
+#pragma omp parallel
     {
       const Nanoseconds cpu_start = thread_cpu_time();
       Nanoseconds slept = 0;
       try {
-        body(TeamMember{omp_get_thread_num(), omp_get_num_threads(), &barrier, &slept});
+        const TeamMember member{omp_get_thread_num(), std::min(threads, omp_get_num_threads()), &barrier, &slept};
+        if (member.rank < member.size) body(member);
       } catch (...) {
         const std::lock_guard lock(mutex);
         failure = std::current_exception();
@@ -124,13 +127,29 @@ struct TeamMember {
         stalled = std::max(stalled, elapsed - slept - running);
       }
     }
-    contention_control.record(threads, start, wall_time(), stalled);
+    contention_control.record(start, wall_time(), stalled);
     if (failure) std::rethrow_exception(failure);
     return;
   }
 #endif
   body(TeamMember{});
 }
+
+/// While it lives, this thread starts no team. It guards Eigen's matrix products, which size their teams by the work.
+#ifdef _OPENMP
+class SerialScope {
+ public:
+  SerialScope() { omp_set_num_threads(1); }
+  SerialScope(const SerialScope&) = delete;
+  SerialScope& operator=(const SerialScope&) = delete;
+  ~SerialScope() { omp_set_num_threads(threads_); }
+
+ private:
+  int threads_ = omp_get_max_threads();
+};
+#else
+struct [[maybe_unused]] SerialScope {};
+#endif
 
 /// Calls `body(i)` for 0 <= i < count, where each call costs about `cost` multiply-adds. An exception reaches the
 /// caller.

@@ -3,9 +3,11 @@
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
+#include <algorithm>
 #include <utility>
 
 #include "mcsfb/core/error.hpp"
+#include "mcsfb/core/threads.hpp"
 #include "mcsfb/core/types.hpp"
 
 namespace mcsfb::detail {
@@ -59,6 +61,7 @@ struct DenseAlgebra {
 template <class Scalar>
 DenseAlgebra<Scalar> eigen_algebra() {
   const auto diagonalize = [](Matrix<Scalar>& matrix, bool vectors) -> Vector<double> {
+    const SerialScope serial{};
     const Eigen::SelfAdjointEigenSolver<Matrix<Scalar>> solver(
         matrix, vectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
     require(solver.info() == Eigen::Success, "the eigendecomposition did not converge");
@@ -67,6 +70,7 @@ DenseAlgebra<Scalar> eigen_algebra() {
   };
   const auto factor = [](Matrix<Scalar> matrix) -> LuFactors<Scalar> {
     if (matrix.size() == 0) return {};
+    const SerialScope serial{};
     const Eigen::PartialPivLU<Eigen::Ref<Matrix<Scalar>>> in_place(matrix);
     return {std::move(matrix), in_place.permutationP().indices()};
   };
@@ -79,9 +83,20 @@ DenseAlgebra<Scalar> eigen_algebra() {
   const auto add_product = [](Matrix<Scalar>& sum, double weight, const DenseView<Scalar>& left,
                               const DenseView<Scalar>& right, ProductForm form) {
     if (sum.size() == 0 || left.size() == 0) return;
-    if (form == ProductForm::plain) sum.noalias() += Scalar(weight) * left * right;
-    if (form == ProductForm::left_adjoint) sum.noalias() += Scalar(weight) * left.adjoint() * right;
-    if (form == ProductForm::right_adjoint) sum.noalias() += Scalar(weight) * left * right.adjoint();
+    constexpr Index panel = 192;  // Rows of the sum: enough to pay for each thread's own packed copy of `right`.
+    parallel_for((sum.rows() + panel - 1) / panel, panel * right.size(), [&](Index k) {
+      const SerialScope serial{};
+      const Index first = k * panel;
+      const Index rows = std::min(panel, sum.rows() - first);
+      auto part = sum.middleRows(first, rows);
+      if (form == ProductForm::left_adjoint) {
+        part.noalias() += Scalar(weight) * left.middleCols(first, rows).adjoint() * right;
+      } else if (form == ProductForm::right_adjoint) {
+        part.noalias() += Scalar(weight) * left.middleRows(first, rows) * right.adjoint();
+      } else {
+        part.noalias() += Scalar(weight) * left.middleRows(first, rows) * right;
+      }
+    });
   };
   return {diagonalize, factor, solve, add_product};
 }

@@ -236,8 +236,8 @@ Eigen::SparseMatrix<Scalar> whole_matrix(const ParsedGraph& graph) {
   Eigen::SparseMatrix<Scalar> matrix(graph.vertices.count, graph.vertices.count);
   std::copy(next.begin(), next.end(), matrix.outerIndexPtr());
   matrix.resizeNonZeros(next.back());
-  prefer_huge_pages(matrix.innerIndexPtr(), next.back() * sizeof(int));
-  prefer_huge_pages(matrix.valuePtr(), next.back() * sizeof(Scalar));
+  prefault(matrix.innerIndexPtr(), next.back() * sizeof(int));
+  prefault(matrix.valuePtr(), next.back() * sizeof(Scalar));
   for_each_entry([&](int row, int column, Scalar value) {
     matrix.data().index(next[column]) = row;
     matrix.data().value(next[column]++) = value;
