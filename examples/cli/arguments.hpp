@@ -77,6 +77,7 @@ struct Arguments {
   bool allow_lossy = false;
   std::optional<Index> max_vertices{};
   std::optional<int> max_iterations{};
+  std::optional<double> max_work{};
   std::optional<double> tolerance{};
   std::optional<int> band{};
 

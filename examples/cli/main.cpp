@@ -35,6 +35,7 @@ std::string with_flags(const std::string& message) {
   const std::map<std::string, std::string> flags{{"inner_ends", "--ends"},
                                                  {"max_surplus", "--max-surplus"},
                                                  {"max_iterations", "--max-iterations"},
+                                                 {"max_work", "--max-work"},
                                                  {"max_vertices", "--max-vertices"},
                                                  {"max_error", "--max-error"},
                                                  {"relative_error", "--relative-error"},

@@ -99,6 +99,11 @@ inline CLI::Option* add_max_vertices(CLI::App& app, Arguments& arguments) {
                            1);
 }
 
+inline void add_max_work(CLI::App& app, Arguments& arguments) {
+  add_number(app, "--max-work", arguments.max_work,
+             "The most that a file may ask for, as bands * order * iterations (default: 5e7)", above_zero);
+}
+
 /// --NAME and --no-NAME. Bound directly, CLI11 would turn an absent flag into `false`.
 inline CLI::Option* add_switch(CLI::App& app, const std::string& start, const std::string& name,
                                std::optional<bool>& target, const std::string& help) {

@@ -61,6 +61,7 @@ void add_analyze(CLI::App& app, Arguments& arguments) {
   add_number(command, "--max-iterations", arguments.max_iterations, "The most that a synthesis may need", 1,
              limits::iterations);
   add_max_vertices(command, arguments);
+  add_max_work(command, arguments);
   add_graph(command, arguments);
   add_signal(command, arguments)->required();
   add_export_with_coordinates(command, arguments);
@@ -86,6 +87,7 @@ void add_synthesize(CLI::App& app, Arguments& arguments) {
   add_number(command, "--band", arguments.band, "Only this band's part, counted from 0", 0);
   add_number(command, "--tolerance", arguments.tolerance, "Where the solver stops", above_zero);
   add_number(command, "--max-iterations", arguments.max_iterations, "Where it gives up", 1, limits::iterations);
+  add_max_work(command, arguments);
   add_max_vertices(command, arguments)->group("");  // For scripts that give it: a stored design has no limit.
   add_graph(command, arguments);
   command.add_option("FILE", arguments.stored, "Coefficients from analyze or compress")->required();

@@ -32,6 +32,12 @@ class RoundTrips(CommandTest):
         self.assertEqual((report["order"], report["coefficients"], report["band_ends"][1:-1]), (9, 200, [1, 2.5]))
         self.assertEqual(self.report(f"{ANALYZE} --method exact --layout spectrum-even")["band_sizes"], [24] * 5)
 
+    def test_a_file_that_asks_for_endless_work_needs_an_option(self) -> None:
+        self.mcsfb(f"{ANALYZE} --method random --max-iterations 10000000")
+        self.refused("synthesize graph.txt c.mcsfb -o out.txt", "raise --max-work")
+        self.assertEqual(self.report("info c.mcsfb")["method"], "random")
+        self.assertTrue(self.report("synthesize graph.txt c.mcsfb -o out.txt --max-work 2e9")["converged"])
+
     def test_a_seed_fixes_the_file_at_any_thread_count(self) -> None:
         files = []
         for options in ["--seed 1 --threads 1", "--seed 1 --threads 3", "--seed 2"]:

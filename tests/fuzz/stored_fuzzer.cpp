@@ -10,7 +10,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 
   constexpr std::size_t frame_size = detail::stored_header_size + detail::checksum_size;
   if (size < frame_size) return 0;
-  source.bytes = detail::framed(source.bytes.substr(detail::stored_header_size, size - frame_size));
+  source.bytes = detail::framed(source.bytes.substr(detail::stored_header_size, size - frame_size), 1 + size % 3);
   const auto file = fuzz::unless_refused(parse);
   if (!file) return 0;
   fuzz::expect(file->values.columns == 0 || file->values.rows == file->design->atoms());

@@ -134,9 +134,9 @@ TEST_CASE("every truncation and every change of one byte is refused", "[io]") {
 TEST_CASE("a file that is not ours, or not yet, is refused by name", "[io]") {
   CHECK(detail::crc32("123456789") == 0xCBF43926U);  // The check value of CRC-32/ISO-HDLC.
   std::string newer = small_file();
-  newer[8] = 3;
+  newer[8] = 4;
   check_refusals([](std::string_view bytes) { return read_design(Scratch().put(bytes)); },
-                 {{newer, "input: the file is of format version 3, newer than this library's 2"},
+                 {{newer, "input: the file is of format version 4, newer than this library's 3"},
                   {small_file() + "\n", "was altered"},
                   {"1.5\n2.5\n", "this is not a coefficient or design file"}});
 }
@@ -167,6 +167,29 @@ TEST_CASE("absurd contents are refused even under a good checksum", "[io]") {
   std::string endless = "\x03\x01" + std::string(40, '\0');
   detail::append_varint(endless, 1'000'000'000'000);
   CHECK(contains(refusal_of(detail::framed(endless)), "the number of band ends is 1000000000000"));
+}
+
+TEST_CASE("a file may not ask for more work than the caller allows", "[io]") {
+  const Scratch scratch;
+  Design design = sampled_design();
+  write_design(scratch / "a", design);
+  CHECK(read_design(scratch / "a", {.max_work = 3 * 200 * 1000}) == design);
+  CHECK_ERROR(read_design(scratch / "a", {.max_work = 3 * 200 * 1000 - 1}), "raise max_work");
+  CHECK_ERROR(read_design(scratch / "a", {.max_work = std::nan("")}), "max_work must be positive");
+
+  design.order = limits::order;
+  design.interpolation.max_iterations = design.check.iterations = limits::iterations;
+  for (const Method method : {Method::random, Method::adapted, Method::lossless, Method::pursuit}) {
+    design.method = method;
+    write_coefficients(scratch / "a", made_up_coefficients(design, 1));
+    CHECK_ERROR(read_coefficients(scratch / "a"), "asks for 3e+11 steps of work");
+    CHECK(*read_coefficients(scratch / "a", {.max_work = 3e11}).design == design);
+  }
+
+  // Signals without a single value take no bytes.
+  const Design empty{.method = Method::pursuit, .vertices = 30, .band_ends = {0, 1}, .sets = VertexSets(1), .order = 1};
+  write_coefficients(scratch / "a", made_up_coefficients(empty, 100'000));
+  CHECK_ERROR(read_coefficients(scratch / "a"), "raise max_work");
 }
 
 TEST_CASE("what could not be read back is not written", "[io]") {

@@ -1,6 +1,7 @@
 // Graphs on which a hierarchy could go wrong, and the one that stored fixtures were made on.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 #include <utility>
@@ -20,6 +21,32 @@ inline reference::Sparse weights_far_apart(const reference::Sparse& adjacency) {
 inline reference::Sparse weights_on_a_slope(const reference::Sparse& adjacency) {
   const Eigen::VectorXd factors = Eigen::pow(10.0, Eigen::ArrayXd::LinSpaced(adjacency.rows(), -6, 6));
   return factors.asDiagonal() * adjacency * factors.asDiagonal();
+}
+
+/// Hubs that are all joined, where hub i has i + 1 leaves and is numbered just before them. Stored files were made on
+/// it.
+inline reference::Sparse joined_hubs(int hubs) {
+  const auto number = [](int hub) { return hub * (hub + 3) / 2; };
+  std::vector<Eigen::Triplet<double>> entries;
+  const auto join = [&](int a, int b) { entries.insert(entries.end(), {{a, b, 1}, {b, a, 1}}); };
+  for (int hub = 0; hub < hubs; ++hub) {
+    for (int other = 0; other < hub; ++other) join(number(hub), number(other));
+    for (int leaf = number(hub) + 1; leaf < number(hub + 1); ++leaf) join(number(hub), leaf);
+  }
+  reference::Sparse graph(number(hubs), number(hubs));
+  graph.setFromTriplets(entries.begin(), entries.end());
+  return graph;
+}
+
+/// The same matrix, with the entries of each row stored from the last column to the first.
+inline Eigen::SparseMatrix<double, Eigen::RowMajor> with_rows_reversed(const reference::Sparse& matrix) {
+  Eigen::SparseMatrix<double, Eigen::RowMajor> rows = matrix;
+  const int* starts = rows.outerIndexPtr();
+  for (Index i = 0; i < rows.rows(); ++i) {
+    std::reverse(rows.innerIndexPtr() + starts[i], rows.innerIndexPtr() + starts[i + 1]);
+    std::reverse(rows.valuePtr() + starts[i], rows.valuePtr() + starts[i + 1]);
+  }
+  return rows;
 }
 
 inline std::vector<std::pair<std::string, reference::Sparse>> awkward_graphs() {

@@ -158,7 +158,7 @@ TEST_CASE("a file of the iterated bank holds no hierarchy", "[iterated]") {
   write_coefficients(scratch / "c", coefficients);
   write_design(scratch / "d", bank.design());
   CHECK(bytes_of(scratch / "c").size() < 8 * 771 + 128);
-  CHECK(bytes_of(scratch / "c")[8] == 2);
+  CHECK(bytes_of(scratch / "c")[8] == 3);
   const auto stored = read_coefficients(scratch / "c");
   CHECK(*stored.design == bank.design());
   CHECK(stored.band(2) == coefficients.band(2));
@@ -170,9 +170,53 @@ TEST_CASE("a file of the iterated bank holds no hierarchy", "[iterated]") {
   CHECK_ERROR(IteratedMcsfb(fixture_graph(), read_design(scratch / "d")), "this design is for LosslessMcsfb");
 }
 
-TEST_CASE("the version 2 file still gives the known signal", "[iterated]") {
-  const auto stored = read_coefficients(fixture("version_2_iterated.mcsfb"));
-  CHECK(nmse(IteratedMcsfb(fixture_graph(), *stored.design).synthesize(stored).signal, fixture_signal()) < 1e-26);
+/// Both the bank of the file's design and a new bank give the signal, and the file is written again as it was.
+template <class Graph>
+void check_stored_file(std::string_view name, const Graph& graph) {
+  INFO(name);
+  const Vector<double> signal = fixture_signal().head(graph.rows());
+  const auto stored = read_coefficients(fixture(name));
+  CHECK(nmse(IteratedMcsfb(graph, *stored.design).synthesize(stored).signal, signal) < 1e-26);
+  CHECK(nmse(IteratedMcsfb(graph).synthesize(stored).signal, signal) < 1e-26);
+  const Scratch scratch;
+  write_coefficients(scratch / "c", stored);
+  CHECK(bytes_of(scratch / "c") == bytes_of(fixture(name)));
+}
+
+TEST_CASE("files of versions 2 and 3 still give the known signal, each by its own rule", "[iterated]") {
+  check_stored_file("version_2_iterated.mcsfb", fixture_graph());
+  check_stored_file("version_2_unsorted.mcsfb", with_rows_reversed(fixture_graph()));
+  check_stored_file("version_2_hubs.mcsfb", joined_hubs(24));
+  check_stored_file("version_3_hubs.mcsfb", joined_hubs(24));
+  const auto stored = read_coefficients(fixture("version_2_hubs.mcsfb"));
+  CHECK_ERROR(IteratedMcsfb(joined_hubs(24)).level_signal(stored, 1), "the rule of another format version");
+}
+
+TEST_CASE("the order in which a row's entries are stored does not matter", "[iterated]") {
+  auto graphs = awkward_graphs();
+  graphs.emplace_back("fixture", fixture_graph());
+  Sparse rounded = fixture_graph();
+  rounded.coeffRef(768, 769) += 1e-15;
+  graphs.emplace_back("symmetric only up to rounding", rounded);
+  for (const auto& [name, graph] : graphs) {
+    INFO(name);
+    const Vector<double> signal = noise(graph.rows());
+    const auto expected = IteratedMcsfb(graph).analyze(signal);
+    const auto found = IteratedMcsfb(with_rows_reversed(graph)).analyze(signal);
+    CHECK((*found.design == *expected.design && found.values == expected.values));
+  }
+}
+
+TEST_CASE("the iterated bank is shallow and exact on hubs that are all joined", "[iterated]") {
+  for (const Sparse& graph : {joined_hubs(60), weights_far_apart(joined_hubs(60)),
+                              side_by_side({joined_hubs(60), Sparse(7, 7), star_graph(40), path_graph(30)})}) {
+    const IteratedMcsfb bank(graph);
+    CHECK(bank.design().bands() <= std::log2(graph.rows()));
+    CHECK(round_trip_nmse(bank, noise(graph.rows(), 3)) < 1e-26);
+    auto constant = bank.analyze(Vector<double>::Constant(graph.rows(), 3));
+    constant.band(0).setZero();
+    CHECK(constant.values.norm() < 1e-11);
+  }
 }
 
 TEST_CASE("the iterated bank is exact and sparse on real graphs", "[iterated]") {

@@ -1,6 +1,7 @@
 // `info`: how the files are read, and what a stored file holds.
 #include <filesystem>
 #include <fstream>
+#include <limits>
 #include <string>
 
 #include "../banks/bank.hpp"
@@ -28,7 +29,7 @@ bool is_stored(const std::string& path) {
 /// Returns the number of vertices that the file was made for.
 Index describe_stored(const std::string& path, Report& report) {
   if (starts_with(path, detail::stream_magic)) return describe_stream(read_stream(path), report);
-  const CoefficientFile file(path);
+  const CoefficientFile file(path, {.max_work = std::numeric_limits<double>::max()});  // Nothing is synthesized.
   report.add_word("stored", file.has_coefficients() ? "coefficients" : "design");
   report.add("vertices", file.design().vertices);
   if (file.has_coefficients()) {

@@ -77,7 +77,8 @@ template void describe_graph(const Sparse<double>&, Report&);
 Inputs::Inputs(const Arguments& arguments, Console& console) {
   check_outputs(arguments);
   if (!arguments.stored.empty()) {
-    stored_ = std::make_shared<const CoefficientFile>(arguments.stored);
+    const CoefficientFileOptions options{.max_work = arguments.max_work.value_or(CoefficientFileOptions{}.max_work)};
+    stored_ = std::make_shared<const CoefficientFile>(arguments.stored, options);
     has_complex_coefficients_ = arguments.signal.path.empty() && stored_->is_complex();
   }
   if (!arguments.stream.empty()) stream_ = read_stream(arguments.stream);

@@ -68,9 +68,12 @@ def read_mesh(path: Path) -> Mesh:
     return Mesh(positions, corners.reshape(-1, sizes.max(initial=3)))
 
 
-def read_coefficients(path: Path) -> Coefficients:
-    """What `write_coefficients` or `mcsfb analyze` wrote. The values of a single signal have one dimension."""
-    core = _core.read_coefficients(file_name(path))
+def read_coefficients(path: Path, *, max_work: float | None = None) -> Coefficients:
+    """What `write_coefficients` or `mcsfb analyze` wrote. The values of a single signal have one dimension.
+
+    A file is refused if its bands × order × iterations pass `max_work`, which is 5e7 by default.
+    """
+    core = _core.read_coefficients(file_name(path), max_work)
     return Coefficients._wrap(core, min(core.values().shape[1], 2))
 
 
@@ -79,9 +82,9 @@ def write_coefficients(path: Path, coefficients: Coefficients) -> None:
     _core.write_coefficients(file_name(path), core_of(coefficients))
 
 
-def read_design(path: Path) -> Design:
-    """From a design file or a coefficient file, for a bank's `from_design`."""
-    return Design(_core.read_design(file_name(path)))
+def read_design(path: Path, *, max_work: float | None = None) -> Design:
+    """From a design file or a coefficient file, for a bank's `from_design`. See `read_coefficients` for `max_work`."""
+    return Design(_core.read_design(file_name(path), max_work))
 
 
 def write_design(path: Path, design: Design) -> None:

@@ -93,6 +93,10 @@ py::array responses(const SharedDesign& shared, const std::vector<double>& eigen
   return to_array(std::move(values));
 }
 
+CoefficientFileOptions file_options(std::optional<double> max_work) {
+  return {.max_work = max_work.value_or(CoefficientFileOptions{}.max_work)};
+}
+
 void bind_design(py::module_& core) {
   py::class_<SharedDesign> bound(core, "Design");
   // The bytes are those of a design file, which every later version reads.
@@ -100,8 +104,7 @@ void bind_design(py::module_& core) {
     return SharedDesign{detail::parse_stored_file({.name = "the pickled design", .bytes = std::move(bytes)}).design};
   }));
   bound.def("to_bytes", [](const SharedDesign& design) {
-    return py::bytes(
-        detail::framed(detail::start_contents(*design.pointer, 0), detail::version_for(design.pointer->method)));
+    return py::bytes(detail::framed(detail::start_contents(*design.pointer, 0), detail::version_for(*design.pointer)));
   });
   bound.def("equals",
             [](const SharedDesign& one, const SharedDesign& other) { return *one.pointer == *other.pointer; });
@@ -112,8 +115,10 @@ void bind_design(py::module_& core) {
     for (const auto& set : design.pointer->sets) sets.append(to_array(set));
     return sets;
   });
-  core.def("read_design", [](const std::string& path) {
-    return without_gil(py::none(), [&] { return SharedDesign{std::make_shared<const Design>(read_design(path))}; });
+  core.def("read_design", [](const std::string& path, std::optional<double> max_work) {
+    return without_gil(py::none(), [&] {
+      return SharedDesign{std::make_shared<const Design>(read_design(path, file_options(max_work)))};
+    });
   });
   core.def("write_design", [](const std::string& path, const SharedDesign& design) {
     without_gil(py::none(), [&] { write_design(path, *design.pointer); });
@@ -136,8 +141,9 @@ void bind_coefficients(py::module_& core) {
   core.def("keep_largest", [](const Held& coefficients, Index count) {
     return without_gil(py::none(), [&] { return keep_largest(coefficients, count); });
   });
-  core.def("read_coefficients",
-           [](const std::string& path) { return without_gil(py::none(), [&] { return read_coefficients(path); }); });
+  core.def("read_coefficients", [](const std::string& path, std::optional<double> max_work) {
+    return without_gil(py::none(), [&] { return read_coefficients(path, file_options(max_work)); });
+  });
   core.def("write_coefficients", [](const std::string& path, const Held& coefficients) {
     without_gil(py::none(), [&] { write_coefficients(path, coefficients); });
   });

@@ -183,7 +183,7 @@ Compression<Scalar> compress(const Operator& op, bool negated, const Signals<Sca
   }
 
   // Another processor's rounding must not push the synthesis over its limit.
-  const SynthesisOptions with_reserve{.max_iterations = JointBank::least_iteration_limit * 2 / 3};
+  const SynthesisOptions with_reserve{.max_iterations = least_iteration_limit * 2 / 3};
   Compression<Scalar> result;
   Synthesis<Scalar> back;
   for (int attempt = 0;; ++attempt) {

@@ -109,6 +109,27 @@ template <class Scalar>
   matrix.swap(mean);
 }
 
+template <class Compressed>
+bool has_sorted_indices(const Compressed& matrix) {
+  for (Index outer = 0; outer < matrix.outerSize(); ++outer) {
+    Index before = -1;
+    for (typename Compressed::InnerIterator entry(matrix, outer); entry; before = entry.index(), ++entry) {
+      if (entry.index() < before) return false;
+    }
+  }
+  return true;
+}
+
+/// A copy whose rows are sorted by column, as those of a mapped matrix may not be. A change of storage order sorts
+/// them.
+template <SparseOperator Sparse, class Scalar = typename Sparse::Scalar>
+RowMajorSparse<Scalar> sorted_rows_of(const Sparse& matrix) {
+  if constexpr (Sparse::IsRowMajor != 0 && std::derived_from<Sparse, Eigen::SparseCompressedBase<Sparse>>) {
+    if (!has_sorted_indices(matrix)) return Eigen::SparseMatrix<Scalar, Eigen::ColMajor, Index>(matrix);
+  }
+  return matrix;
+}
+
 /// (A + Aᴴ)/2 without stored zeros, once A is known to be square, finite and Hermitian up to rounding: entries (i, j)
 /// and (j, i) may differ by 64 ε times the largest entry of row i or of row j, whichever is smaller.
 template <class Scalar>

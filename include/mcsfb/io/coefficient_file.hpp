@@ -11,11 +11,25 @@
 
 namespace mcsfb {
 
+/// How to read a coefficient or design file.
+struct CoefficientFileOptions {
+  /// The most work that the file may ask of a synthesis, as bands × order × iterations. The default is 800 times that
+  /// of the paper's Scenario B.
+  double max_work = 5e7;
+};
+
 /// A coefficient or design file that has been read and checked. The path `-` is standard input.
 class CoefficientFile {
  public:
-  /// Throws `Error` if the file cannot be read, or is cut short, altered or of a newer version.
-  explicit CoefficientFile(const std::filesystem::path& path) : file_(detail::parse_stored_file(detail::load(path))) {}
+  /// Throws `Error` if the file cannot be read, is cut short, altered or of a newer version, or asks for too much work.
+  explicit CoefficientFile(const std::filesystem::path& path, const CoefficientFileOptions& options = {})
+      : file_(detail::parse_stored_file(detail::load(path))) {
+    detail::require(options.max_work > 0, "max_work must be positive, but is ", options.max_work);
+    const double work = detail::work_asked_by(file_);
+    detail::require(work <= options.max_work, file_.name, ": the file asks for ", work,
+                    " steps of work (bands * order * iterations), above the limit of ", options.max_work,
+                    "; if you trust it, raise max_work");
+  }
 
   /// What fixes the atoms.
   [[nodiscard]] const Design& design() const { return *file_.design; }
@@ -40,13 +54,13 @@ class CoefficientFile {
 
 /// The coefficients in a file. Throws as `CoefficientFile` does.
 template <class Scalar = double>
-Coefficients<Scalar> read_coefficients(const std::filesystem::path& path) {
-  return CoefficientFile(path).coefficients<Scalar>();
+Coefficients<Scalar> read_coefficients(const std::filesystem::path& path, const CoefficientFileOptions& options = {}) {
+  return CoefficientFile(path, options).coefficients<Scalar>();
 }
 
 /// The design in a design file or a coefficient file. Throws as `CoefficientFile` does.
-inline Design read_design(const std::filesystem::path& path) {
-  return CoefficientFile(path).design();
+inline Design read_design(const std::filesystem::path& path, const CoefficientFileOptions& options = {}) {
+  return CoefficientFile(path, options).design();
 }
 
 /// Stores coefficients with their design. Throws `Error` if they are not valid, or if the file cannot be written.
@@ -58,12 +72,12 @@ void write_coefficients(const std::filesystem::path& path, const Coefficients<Sc
   detail::append_varint(contents, std::is_same_v<detail::RealOf<Scalar>, float> ? 1 : 0);
   for (Index i = 0; i < coefficients.values.size(); ++i) detail::append_scalar(contents, coefficients.values(i));
   for (const Scalar& mean : coefficients.means) detail::append_scalar(contents, mean);
-  write_file(path, detail::framed(contents, detail::version_for(coefficients.design->method)));
+  write_file(path, detail::framed(contents, detail::version_for(*coefficients.design)));
 }
 
 /// Stores a design alone, which saves a later bank its set-up. Throws as `write_coefficients` does.
 inline void write_design(const std::filesystem::path& path, const Design& design) {
-  write_file(path, detail::framed(detail::start_contents(design, 0), detail::version_for(design.method)));
+  write_file(path, detail::framed(detail::start_contents(design, 0), detail::version_for(design)));
 }
 
 }  // namespace mcsfb

@@ -100,7 +100,7 @@ std::shared_ptr<const Layout> sparse_layout(RowMajorSparse<Scalar> checked) {
 
 template <SparseOperator Sparse>
 std::shared_ptr<const Layout> layout_of(const Sparse& matrix) {
-  return sparse_layout(hermitian_part<typename Sparse::Scalar>(matrix));
+  return sparse_layout(hermitian_part(sorted_rows_of(matrix)));
 }
 
 /// Tests ⟨u, Av⟩ = ⟨Au, v⟩ on random vectors, and returns twice the norm that a few power steps reveal.

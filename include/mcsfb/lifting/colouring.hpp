@@ -80,11 +80,8 @@ inline std::vector<Row> merge_colours(const std::vector<Index>& counts) {
   return rungs;
 }
 
-/// The same, but the coarse set has at most two thirds of the vertices with an edge, so a hierarchy has at most
-/// log N / log 1.5 + 1 levels. Where the independent set is larger, it becomes the only rung and the others become the
-/// coarse set: each of its vertices has all its neighbours among them.
-inline std::vector<Row> assign_shrinking_rungs(const Pattern& graph) {
-  std::vector<Row> rungs = assign_rungs(graph);
+/// Whether rung 0 has over two thirds of the vertices with an edge.
+inline bool shrinks_too_little(const Pattern& graph, const std::vector<Row>& rungs) {
   Index joined = 0;
   Index coarse = 0;
   for (Row vertex = 0; vertex < graph.size(); ++vertex) {
@@ -92,10 +89,22 @@ inline std::vector<Row> assign_shrinking_rungs(const Pattern& graph) {
     ++joined;
     if (rungs[vertex] == 0) ++coarse;
   }
-  if (3 * coarse <= 2 * joined) return rungs;
+  return 3 * coarse > 2 * joined;
+}
+
+/// Makes the independent set the only rung, and the other vertices the coarse set. Each vertex of the rung then has all
+/// its neighbours in the coarse set. Isolated vertices stay coarse.
+inline void complement_coarse_set(const Pattern& graph, std::vector<Row>& rungs) {
   for (Row vertex = 0; vertex < graph.size(); ++vertex) {
     rungs[vertex] = graph.degree(vertex) > 0 && rungs[vertex] == 0 ? 1 : 0;
   }
+}
+
+/// As `assign_rungs`, but the coarse set has at most two thirds of the vertices with an edge. So a hierarchy has at
+/// most log N / log 1.5 + 1 levels.
+inline std::vector<Row> assign_shrinking_rungs(const Pattern& graph) {
+  std::vector<Row> rungs = assign_rungs(graph);
+  if (shrinks_too_little(graph, rungs)) complement_coarse_set(graph, rungs);
   return rungs;
 }
 

@@ -53,13 +53,22 @@ struct Level {
   [[nodiscard]] Index first_own_row() const { return rungs.empty() ? 0 : rungs.front().first; }
 };
 
-/// Its constructor is marked cold, and so compiled for size, in less time. The classes that a user calls are not
-/// inlined, or the compiler would take that user's code for cold too.
+/// Stored files fix the rule by which their hierarchy is built.
+enum class HierarchyRule {
+  /// Every coarse set is independent, and the order in which a row's entries are stored breaks ties. Coefficient files
+  /// of version 2 and streams of version 1 use it.
+  independent,
+  /// The entries are sorted first, and an independent set that would keep too many vertices gives way to its
+  /// complement.
+  shrinking,
+};
+
 class Hierarchy {
  public:
-  [[gnu::cold]] explicit Hierarchy(Weights weights, const ProgressCallback& progress,
-                                   int most_levels = std::numeric_limits<int>::max())
-      : digest_(weights.digest), single_precision_(weights.single_precision) {
+  explicit Hierarchy(Weights weights, const ProgressCallback& progress,
+                     int most_levels = std::numeric_limits<int>::max(), HierarchyRule rule = HierarchyRule::independent)
+      : digest_(weights.digest), single_precision_(weights.single_precision), depends_on_rule_(!weights.sorted) {
+    if (rule == HierarchyRule::shrinking && !weights.sorted) sort_each_row(weights.graph);
     Level level;
     level.graph = std::move(weights.graph);
     const auto vertices = static_cast<double>(level.size());
@@ -68,7 +77,11 @@ class Hierarchy {
     level.originals = renumber_locally(level.graph);
     while (true) {
       const bool last = level.graph.values.empty() || std::ssize(levels_) + 1 >= most_levels;
-      const std::vector<Row> rungs = last ? std::vector<Row>(level.size()) : assign_rungs(level.graph.pattern);
+      std::vector<Row> rungs = last ? std::vector<Row>(level.size()) : assign_rungs(level.graph.pattern);
+      if (!last && shrinks_too_little(level.graph.pattern, rungs)) {
+        depends_on_rule_ = true;
+        if (rule == HierarchyRule::shrinking) complement_coarse_set(level.graph.pattern, rungs);
+      }
       const std::vector<Row> row = lay_out(level, rungs);
       if (!levels_.empty()) {
         for (Row& vertex : levels_.back().coarse_row) vertex = row[vertex];
@@ -109,6 +122,8 @@ class Hierarchy {
   [[nodiscard]] double tolerance(bool other_is_single = false) const {
     return GraphDigest::tolerance(std::ssize(levels_.back().graph.values), single_precision_ || other_is_single);
   }
+  /// Whether the other rule may give another hierarchy on this graph.
+  [[nodiscard]] bool depends_on_rule() const { return depends_on_rule_; }
   /// A level's weights times this are in the caller's units.
   [[nodiscard]] double weight_unit() const { return weight_unit_; }
 
@@ -219,6 +234,7 @@ class Hierarchy {
   std::vector<Row> owners_;
   GraphDigest digest_;
   bool single_precision_;
+  bool depends_on_rule_;
   double weight_unit_ = 1;
 };
 

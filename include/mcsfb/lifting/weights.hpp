@@ -9,6 +9,7 @@
 #include <optional>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "mcsfb/core/checks.hpp"
 #include "mcsfb/core/memory.hpp"
@@ -60,7 +61,25 @@ struct Weights {
   RealMatrix graph;  ///< It has no diagonal.
   GraphDigest digest;
   bool single_precision = false;  ///< Of the matrix.
+  bool sorted = true;             ///< Each row's entries are in the order of their columns.
 };
+
+/// Sorts the entries of each row by their column.
+inline void sort_each_row(RealMatrix& graph) {
+  Pattern& pattern = graph.pattern;
+  parallel_for(pattern.size(), 16, [&](Index row) {
+    if (std::ranges::is_sorted(pattern.neighbours(static_cast<Row>(row)))) return;
+    const std::size_t start = pattern.starts[row];
+    const std::vector<double> values(graph.values.data() + start, graph.values.data() + pattern.starts[row + 1]);
+    std::vector<SortKey> keys(values.size());
+    for (std::size_t k = 0; k < keys.size(); ++k) keys[k] = sort_key(pattern.columns[start + k], k);
+    sort_keys(keys.data(), keys.data() + keys.size());
+    for (std::size_t k = 0; k < keys.size(); ++k) {
+      pattern.columns[start + k] = high_of(keys[k]);
+      graph.values[start + k] = values[low_of(keys[k])];
+    }
+  });
+}
 
 /// Nothing, unless the matrix is finite and exactly Hermitian, which a sum of hashes shows in the same pass.
 template <class Compressed>
@@ -79,6 +98,7 @@ std::optional<Weights> weights_if_hermitian(const Compressed& matrix) {
       const double weight = std::abs(value);
       if (!is_finite(weight) || (i == j && std::imag(value) != 0)) return {};
       if (i == j || weight == 0) continue;
+      if (pattern.columns.size() > pattern.starts.back() && pattern.columns.back() > j) result.sorted = false;
       pattern.columns.push_back(static_cast<Row>(j));
       result.graph.values.push_back(weight);
       const std::uint64_t edge = hash_pair(std::min(i, j), std::max(i, j));
@@ -98,7 +118,7 @@ std::optional<Weights> weights_if_hermitian(const Compressed& matrix) {
 /// The rare way, which names what is wrong with a matrix. It is compiled for size, with all that it calls.
 template <SparseOperator Sparse>
 [[gnu::cold, gnu::flatten]] std::optional<Weights> weights_of_hermitian_part(const Sparse& matrix) {
-  return weights_if_hermitian(hermitian_part<typename Sparse::Scalar>(matrix));
+  return weights_if_hermitian(hermitian_part(sorted_rows_of(matrix)));
 }
 
 template <SparseOperator Sparse>

@@ -64,6 +64,10 @@ struct Design {
   InterpolationOptions interpolation{};  ///< `random` and `adapted`.
   DesignCheck check{};                   ///< `lossless`.
 
+  /// `iterated`: the hierarchy follows the rule that shrinks every level, as that of every new bank does. It is false
+  /// in files of format version 2.
+  bool shrinking = false;
+
   /// M.
   [[nodiscard]] int bands() const { return static_cast<int>(sets.size()); }
   /// The first and the last band end.
@@ -87,7 +91,7 @@ struct Design {
   /// The number of atoms in all bands.
   [[nodiscard]] Index atoms() const { return band_start(bands()); }
 
-  /// Member by member, except that sets which a file left out match any.
+  /// Member by member, except for `shrinking`, and that sets which a file left out match any.
   bool operator==(const Design& other) const {
     const auto rest = [](const Design& d) {
       return std::tie(d.method, d.vertices, d.fingerprint, d.band_ends, d.mean_removed, d.order, d.damping, d.seed,
@@ -113,6 +117,14 @@ inline std::string_view class_for(Method method) {
   if (method == Method::exact) return "ExactMcsfb";
   if (method == Method::iterated) return "IteratedMcsfb";
   return method == Method::random || method == Method::adapted ? "FastMcsfb" : "LosslessMcsfb";
+}
+
+inline constexpr int least_iteration_limit = 3000;
+
+/// The iterations that a joint synthesis may take by default, which are more if its design's check was slow.
+inline int iteration_limit(const DesignCheck& check) {
+  constexpr int reserve = 3;  // Edited coefficients, which no signal may fit, can take twice the check's iterations.
+  return std::clamp(reserve * check.iterations, least_iteration_limit, limits::iterations);
 }
 
 inline void require_valid_sets(const VertexSets& sets, Index vertices) {

@@ -39,18 +39,18 @@ class IteratedMcsfb {
   using Scalar = ScalarType;  ///< Of the operator, the signals and the coefficients.
 
   /// Builds the hierarchy. Throws `Error` unless `op` is square, finite and Hermitian.
-  [[gnu::noinline]] explicit IteratedMcsfb(const Sparse& op, const IteratedOptions& options = {})
-      : progress_(options.progress) {
+  explicit IteratedMcsfb(const Sparse& op, const IteratedOptions& options = {}) : progress_(options.progress) {
     const int bands = options.bands.value_or(limits::bands);
     detail::require_in_range("bands", bands, 1, limits::bands);
-    bank_ = std::make_shared<const detail::IteratedBank>(detail::weights_of(op), bands, progress_);
+    build(op, bands, /*shrinking=*/true);
   }
 
   /// The bank that made `design`. Throws `Error` if that was on another graph.
   template <std::same_as<Design> Stored>
   IteratedMcsfb(const Sparse& op, const Stored& design, ProgressCallback progress = {})
-      : IteratedMcsfb(op, {std::clamp(design.bands(), 1, limits::bands), std::move(progress)}) {
-    require_own(design);
+      : progress_(std::move(progress)) {
+    build(op, bands_of(design), design.shrinking);
+    bank_->require_same_atoms(design);
   }
 
   /// Its sets partition the vertices.
@@ -63,7 +63,16 @@ class IteratedMcsfb {
 
   /// The inverse of `analyze`, with no iteration. Throws `Error` on coefficients of another graph or number of bands.
   [[nodiscard]] Synthesis<Scalar> synthesize(const Coefficients<Scalar>& coefficients) const {
-    return {{}, level_signal(coefficients, design().bands() - 1)};
+    detail::require_valid(coefficients);
+    const Design& made = *coefficients.design;
+    std::optional<detail::IteratedBank> twin;
+    if (weights_ && made.shrinking != design().shrinking) {
+      detail::require_usable(made, Method::iterated, design().vertices, design().fingerprint);
+      twin.emplace(*weights_, bands_of(made), made.shrinking, progress_);
+    }
+    const detail::IteratedBank& bank = twin ? *twin : *bank_;
+    if (coefficients.design != bank.design()) bank.require_same_atoms(made);
+    return {{}, bank.synthesize<Scalar>(coefficients.values, made.bands() - 1, progress_)};
   }
 
   /// The synthesis with all other bands set to zero, so that the bands sum to the signal.
@@ -93,20 +102,21 @@ class IteratedMcsfb {
   /// The lowpass signal on `level_vertices(level)`, in the signal's own units. It reads bands 0 to `level` only.
   [[nodiscard]] Matrix<Scalar> level_signal(const Coefficients<Scalar>& coefficients, int level) const {
     detail::require_valid(coefficients);
-    if (coefficients.design != bank_->design()) require_own(*coefficients.design);
+    if (coefficients.design != bank_->design()) bank_->require_same_atoms(*coefficients.design);
     return bank_->synthesize<Scalar>(coefficients.values, level, progress_);
   }
 
  private:
-  void require_own(const Design& other) const {
-    detail::require_usable(other, Method::iterated, design().vertices, design().fingerprint);
-    detail::require(other.bands() == design().bands(), "the design has ", other.bands(), " bands, but this bank has ",
-                    design().bands(), "; make the bank from the design");
-    detail::require(other.band_ends == design().band_ends && (other.sets[0].empty() || other.sets == design().sets),
-                    "the design's bands are not those of this graph");
+  static int bands_of(const Design& design) { return std::clamp(design.bands(), 1, limits::bands); }
+
+  void build(const Sparse& op, int most_bands, bool shrinking) {
+    bank_ = std::make_shared<const detail::IteratedBank>(detail::weights_of(op), most_bands, shrinking, progress_);
+    if (bank_->depends_on_rule()) weights_ = std::make_shared<const detail::Weights>(detail::weights_of(op));
   }
 
   std::shared_ptr<const detail::IteratedBank> bank_;
+  /// Kept only where the two rules for the hierarchy differ, so that `synthesize` can invert a file of the other rule.
+  std::shared_ptr<const detail::Weights> weights_;
   ProgressCallback progress_;
 };
 

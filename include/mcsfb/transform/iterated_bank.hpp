@@ -26,14 +26,17 @@ inline Fingerprint fingerprint_of(const GraphDigest& digest, double tolerance) {
 
 class IteratedBank {
  public:
-  [[gnu::cold]] IteratedBank(Weights weights, int most_bands, const ProgressCallback& progress)
-      : scheme_(Hierarchy(std::move(weights), progress, most_bands), progress) {
+  IteratedBank(Weights weights, int most_bands, bool shrinking, const ProgressCallback& progress)
+      : scheme_(Hierarchy(std::move(weights), progress, most_bands,
+                          shrinking ? HierarchyRule::shrinking : HierarchyRule::independent),
+                progress) {
     const Hierarchy& hierarchy = scheme_.hierarchy();
     Design design{.method = Method::iterated,
                   .vertices = hierarchy.vertices(),
                   .fingerprint = fingerprint_of(hierarchy.digest(), hierarchy.tolerance()),
                   .band_ends = {0},
-                  .sets = VertexSets(hierarchy.depth())};
+                  .sets = VertexSets(hierarchy.depth()),
+                  .shrinking = shrinking};
     std::vector<int> band_of(design.vertices);
     std::vector<Index> next;  // Of each band, among the coefficients.
     for (int m = 0; m < hierarchy.depth(); ++m) {
@@ -55,6 +58,19 @@ class IteratedBank {
   }
 
   [[nodiscard]] const std::shared_ptr<const Design>& design() const { return design_; }
+
+  [[nodiscard]] bool depends_on_rule() const { return scheme_.hierarchy().depends_on_rule(); }
+
+  /// Throws unless `other` has the atoms of this bank.
+  void require_same_atoms(const Design& other) const {
+    require_usable(other, Method::iterated, design_->vertices, design_->fingerprint);
+    require(other.shrinking == design_->shrinking || !depends_on_rule(),
+            "the design's levels follow the rule of another format version; make the bank from the design");
+    require(other.bands() == design_->bands(), "the design has ", other.bands(), " bands, but this bank has ",
+            design_->bands(), "; make the bank from the design");
+    require(other.band_ends == design_->band_ends && (other.sets[0].empty() || other.sets == design_->sets),
+            "the design's bands are not those of this graph");
+  }
 
   [[nodiscard]] const Level& level(int m) const {
     require_in_range("the level", m, 0, design_->bands() - 1);

@@ -35,13 +35,13 @@ inline void append_set(std::string& bytes, const std::vector<Index>& set) {
 inline void append_design(std::string& bytes, const Design& design) {
   // This stops compiling when a design gains a member, which needs a new version of the format.
   const auto& [method, vertices, fingerprint, band_ends, sets, mean_removed, order, damping, seed, band_of_eigenvalue,
-               eigenvector_digest, probabilities, interpolation, check] = design;
+               eigenvector_digest, probabilities, interpolation, check, shrinking] = design;
   append_varint(bytes, static_cast<std::uint64_t>(method));
   append_varint(bytes, vertices);
   for (const double form : fingerprint.forms) append_scalar(bytes, form);
   append_scalar(bytes, fingerprint.tolerance);
   append_reals(bytes, band_ends);
-  if (method == Method::iterated) return;  // The rest follows from the graph.
+  if (method == Method::iterated) return;  // The rest follows from the graph and the version.
   append_varint(bytes, sets.size());
   for (const auto& set : sets) append_set(bytes, set);
   append_varint(bytes, mean_removed ? 1 : 0);
@@ -93,12 +93,15 @@ inline int take_int(ByteReader& reader, std::string_view name, int most) {
   return static_cast<int>(reader.count(name, most));
 }
 
-/// The first version of the format that has the method, so that older releases can open all that they know.
-inline std::uint64_t version_for(Method method) {
-  return method == Method::iterated ? 2 : 1;
+inline constexpr std::uint64_t shrinking_version = 3;  ///< The first whose iterated designs are `shrinking`.
+
+/// The first version of the format that can hold the design, so that older releases can open all that they know.
+inline std::uint64_t version_for(const Design& design) {
+  if (design.method != Method::iterated) return 1;
+  return design.shrinking ? shrinking_version : 2;
 }
 
-inline Design take_design(ByteReader& reader) {
+inline Design take_design(ByteReader& reader, std::uint64_t version) {
   Design design;
   design.method = static_cast<Method>(reader.count("the method", static_cast<Index>(Method::iterated)));
   design.vertices = reader.count("the number of vertices", limits::vertices);
@@ -108,6 +111,7 @@ inline Design take_design(ByteReader& reader) {
   if (design.method == Method::iterated) {
     require_in_range("bands", std::ssize(design.band_ends) - 1, 1, limits::bands);
     design.sets.resize(design.band_ends.size() - 1);
+    design.shrinking = version >= shrinking_version;
     require_valid(design);
     return design;
   }

@@ -1,6 +1,7 @@
 // The frame of a coefficient or design file, with its version and checksum, and the values inside it.
 #pragma once
 
+#include <algorithm>
 #include <complex>
 #include <cstdint>
 #include <memory>
@@ -14,7 +15,7 @@
 
 namespace mcsfb::detail {
 
-inline constexpr std::uint64_t stored_file_version = 2;  ///< The newest.
+inline constexpr std::uint64_t stored_file_version = 3;  ///< The newest.
 inline constexpr std::size_t stored_header_size = 20;    ///< Magic number, version and size.
 inline constexpr std::size_t checksum_size = 4;
 
@@ -27,7 +28,12 @@ inline std::string framed(std::string_view contents, std::uint64_t version = 1) 
   return bytes;
 }
 
-inline std::string_view unframed(const Source& source) {
+struct Frame {
+  std::string_view contents;
+  std::uint64_t version = 0;
+};
+
+inline Frame unframed(const Source& source) {
   const std::string_view bytes = source.bytes;
   if (bytes.starts_with(stream_magic)) {
     source.fail("this is a codec stream, not a coefficient file; use `mcsfb decode`, or Codec::decode");
@@ -50,7 +56,7 @@ inline std::string_view unframed(const Source& source) {
   if (version == 0 || crc32(checked) != unsigned_from(bytes.substr(checked.size()))) {
     source.fail("the file was altered or damaged: its checksum does not match");
   }
-  return checked.substr(stored_header_size);
+  return {checked.substr(stored_header_size), version};
 }
 
 struct StoredFile {
@@ -77,10 +83,11 @@ inline DenseArray take_array(ByteReader& reader, const StoredFile& file, Index r
 }
 
 inline StoredFile parse_stored_file(const Source& source) {
-  ByteReader reader(unframed(source));
+  const Frame frame = unframed(source);
+  ByteReader reader(frame.contents);
   StoredFile file{.name = source.name};
   try {
-    file.design = std::make_shared<const Design>(take_design(reader));
+    file.design = std::make_shared<const Design>(take_design(reader, frame.version));
     if (const Index signals = reader.count("the number of signals", limits::stored_signals); signals > 0) {
       file.is_complex = reader.count("a flag", 1) == 1;
       file.is_single_precision = reader.count("a flag", 1) == 1;
@@ -94,6 +101,17 @@ inline StoredFile parse_stored_file(const Source& source) {
   return file;
 }
 
+/// The most products with the operator that the synthesis of one signal may take: bands × order × iterations. More
+/// signals cost more bytes, and so are not counted, unless they have no values at all.
+inline double work_asked_by(const StoredFile& file) {
+  const Design& design = *file.design;
+  if (design.method == Method::exact || design.method == Method::iterated) return 0;
+  const bool interpolates = design.method == Method::random || design.method == Method::adapted;
+  const int iterations = interpolates ? design.interpolation.max_iterations : iteration_limit(design.check);
+  const Index signals = file.values.rows + file.means.rows == 0 ? std::max<Index>(file.values.columns, 1) : 1;
+  return static_cast<double>(design.bands()) * design.order * iterations * static_cast<double>(signals);
+}
+
 /// The contents up to the number of signals. Whatever could not be read back is refused now.
 inline std::string start_contents(const Design& design, Index signals) {
   require_valid(design);
@@ -101,7 +119,7 @@ inline std::string start_contents(const Design& design, Index signals) {
   std::string contents;
   append_design(contents, design);
   ByteReader reader(contents);
-  take_design(reader);
+  take_design(reader, version_for(design));
   append_varint(contents, signals);
   return contents;
 }

@@ -14,9 +14,6 @@ namespace mcsfb::detail {
 
 class JointBank : public PolynomialBank {
  public:
-  /// A synthesis may take this many iterations by default, or more if its design's check was slow.
-  static constexpr int least_iteration_limit = 3000;
-
   JointBank(Operator kernel, std::shared_ptr<const Design> stored)
       : PolynomialBank(std::move(kernel), std::move(stored)),
         scales_(sample_scales(op(), atoms(),
@@ -63,20 +60,15 @@ class JointBank : public PolynomialBank {
     constexpr int stream = -3;  // The set-up uses the streams above this.
     const Random random = Random(design()->seed).fork(stream);
     const auto scaled = [&] { return ScaledAtoms<double>(op(), atoms(), scales_, 1); };
-    return confirm_singular_value(scaled(), claimed.smallest_singular_value, random, iteration_limit(), progress)
+    return confirm_singular_value(scaled(), claimed.smallest_singular_value, random, iteration_limit(claimed), progress)
                ? claimed
-               : measure_design(scaled(), random, iteration_limit(), progress);
+               : measure_design(scaled(), random, iteration_limit(claimed), progress);
   }
 
  private:
   static AtomScaling scaling_of(const Design& design) {
     const bool is_basis = design.method == Method::lossless && design.check.passed && design.atoms() == design.vertices;
     return is_basis ? AtomScaling::accurate : AtomScaling::rough;
-  }
-
-  [[nodiscard]] int iteration_limit() const {
-    constexpr int reserve = 3;  // Edited coefficients, which no signal may fit, can take twice the check's iterations.
-    return std::clamp(reserve * design()->check.iterations, least_iteration_limit, limits::iterations);
   }
 
   template <class Real>
@@ -86,7 +78,7 @@ class JointBank : public PolynomialBank {
     const bool is_pursuit = design()->method == Method::pursuit;
     const bool passed = check.passed && !is_pursuit;
     const StoppingRule rule{options.tolerance.value_or(is_pursuit ? pursuit_tolerance : lossless_tolerance<Real>),
-                            options.max_iterations.value_or(iteration_limit()),
+                            options.max_iterations.value_or(iteration_limit(check)),
                             passed ? check.smallest_singular_value : 0, passed};
     require_positive("tolerance", rule.tolerance);
     require_in_range("max_iterations", rule.max_iterations, 1, limits::iterations);
