@@ -7,7 +7,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const auto parse = [](detail::Source& source, const TextOptions& options) {
     const detail::FileFormat* const format = detail::identify(source, options);
     if (format == nullptr || format->read_mesh == nullptr) source.fail("this is not a mesh");
-    return detail::mesh_from(source, format->read_mesh(source, options));
+    detail::ParsedMesh parsed = format->read_mesh(source, options);
+    return detail::mesh_from(source, parsed);
   };
   fuzz::Input input(data, size);
   const auto mesh = fuzz::unless_refused([&] { return parse(input.source(), input.text_options()); });

@@ -49,6 +49,28 @@ TEST_CASE("a full matrix is read bare or with labels", "[io]") {
               "c.npy: the graph is directed, not symmetric: (1, 0) is 2, but (0, 1) is 1");
 }
 
+TEST_CASE("in a full matrix an empty cell is no edge, and truth values are 0 and 1", "[io]") {
+  check_graphs(kite,
+               {",A,B,C,D\nA,,1.5,,4\nB,1.5,,2,\nC,,2,,\nD,4,,,\n", ";0;1;2;3\n0;;1,5;;4\n1;1,5;;2;\n2;;2;;\n3;4;;;\n",
+                "town,A,B,C,D\nA,,1.5,,4\nB,1.5,,2,\nC,,2,,\nD,4,,,\n"});
+  check_graphs(Matrix<double>{{0, 2, 0}, {2, 0, 0}, {0, 0, 0}}, {",a,b,c\na,,2,\nb,2,,\nc,,,\n"});
+  check_graphs(kite.cwiseSign(),
+               {",A,B,C,D\nA,False,True,False,True\nB,True,False,True,False\nC,False,True,False,False\n"
+                "D,True,False,False,False\n",
+                "FALSE TRUE FALSE TRUE\nTRUE FALSE TRUE FALSE\nFALSE TRUE FALSE FALSE\nTRUE FALSE FALSE FALSE\n"});
+  check_graphs_refused({{",a,b,c\na,,2,1\nb,,,3\nc,,,\n", "--symmetrize"}});
+}
+
+TEST_CASE("a METIS file needs a line for each vertex", "[io]") {
+  const Scratch scratch;
+  const auto path = scratch.put("9000000 2\n2\n1 3\n2\n", "short.graph");
+  CHECK_ERROR(read_graph(path), "cut short: it has lines for 3 of its 9000000 vertices");
+  const GraphFile stripped(scratch.put("4 2\n2\n1 3\n2\n", "short.graph"));
+  CHECK(stripped.vertices().count == 4);
+  CHECK(has_note(stripped.notes(), "--vertex-count"));
+  CHECK(GraphFile(scratch.put("90 2\n2\n1 3\n2\n", "short.graph"), {.vertex_count = 90}).notes().empty());
+}
+
 TEST_CASE("a table that can be an edge list stays one", "[io]") {
   const std::string_view triangle = "0,2,1\n2,0,1\n1,1,0\n";
   CHECK(graph_file(triangle).format() == "edge list");
@@ -135,14 +157,7 @@ TEST_CASE("time stamps, sparse identifiers and twin names bring a note", "[io]")
   CHECK(warns("100 200\n200 300\n", "297 of the 300"));
   CHECK(warns("0 200\n200 300\n", "--numbering names"));
   CHECK(is_quiet("0 200\n200 300\n", {.numbering = Numbering::from_zero}));
-
-  // Greek, Vietnamese, Russian, Japanese and Korean.
-  for (const std::string_view twins :
-       {"\u03AE\u03BD \u03B7\u0301\u03BD\n", "Hu\u1EBF Hue\u0302\u0301\n", "\u043E\u0439 \u043E\u0438\u0306\n",
-        "\u304C \u304B\u3099\n", "\uD55C \u1112\u1161\u11AB\n"}) {
-    CHECK(warns(twins, "composed and decomposed"));
-  }
-  CHECK(is_quiet("\u043E\u043B \u043E\u0438\u0306\n"));
+  CHECK(warns("St.Paul Oslo\nOslo st.paul\n", "were read as two vertices"));
 }
 
 TEST_CASE("other formats are refused by name, with a way to convert them", "[io]") {

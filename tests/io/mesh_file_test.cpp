@@ -2,6 +2,9 @@
 #include <algorithm>
 #include <cstring>
 #include <memory>
+#include <numeric>
+#include <random>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -103,7 +106,7 @@ TEST_CASE("a mesh takes cotangent weights, and refuses options for other files",
   CHECK_ERROR(graph_file(ply_vertices + "end_header\n" + points), "--knn");
   CHECK_ERROR(read_mesh(Scratch().put("0 1\n")), "not a mesh");
   CHECK(has_note(graph_file("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nf 1 2\n").notes(), "fewer than 3 corners"));
-  CHECK(has_note(graph_file("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nl 1 2\n").notes(), "'l' on line 5"));
+  CHECK(has_note(graph_file("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nl 1 2\n").notes(), "1 other edge(s) were ignored"));
 }
 
 TEST_CASE("tables with the words of mesh formats stay tables", "[io]") {
@@ -171,6 +174,122 @@ TEST_CASE("signals written on a mesh read back with it", "[io]") {
   CHECK(SignalFile(scratch / "b.ply").is_single_precision());
   CHECK_ERROR(write_signals(scratch / "c.ply", signals), "needs the positions");
   CHECK_ERROR(write_signals(scratch / "c.ply", signals.topRows(2), {.mesh = mesh}), "the mesh has 6 vertices");
+}
+
+TEST_CASE("a face or a vertex of OFF may be wrapped, and binary OFF is refused by name", "[io]") {
+  using namespace std::string_literals;
+  check_house("OFF\n6 2 0\n" + points + "4 0\n1\n2\n3\n3\n3 2 4\n", "OFF");
+  check_house("OFF\n6 2 0\n0\n0 " + points.substr(4) + faces, "OFF");
+  CHECK_ERROR(graph_file("OFF\n6 2 0\n" + points.substr(2) + faces), "line 3: a position of 3 coordinates");
+  CHECK_ERROR(graph_file("OFF BINARY\n\0\0\0\3\0\0\0\1"s), "this is a binary OFF file");
+}
+
+const std::string ply_edges = "element edge 2\nproperty int vertex1\nproperty uchar red\nproperty int vertex2\n";
+
+TEST_CASE("lines make the graph of a file without faces, and bring a note beside faces", "[io]") {
+  const std::string corner = "v 0 0 0\nv 1 0 0\nv 1 1 0\n";
+  const std::string ply = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\n";
+  const std::string body = "end_header\n0 0\n1 0\n1 1\n";
+  check_graphs(weighted_path(1, 1),
+               {corner + "l 1 2 3\n", corner + "l 1/1 2/1\nl -1 -2\nl 2 1\n", ply + ply_edges + body + "0 9 1\n2 9 1\n",
+                ply + "element edge 1\nproperty list uchar int vertex_indices\n" + body + "3 0 1 2\n"});
+  check_graphs_refused({{corner + "l 1 2 4\n", "edge 1, counted from 0, has an end that is none of the 3 vertices"},
+                        {corner + "l 1 2x\n", "edge 0"},
+                        {ply + ply_edges + body + "0 9 1\n0.5 9 1\n", "edge 1"}});
+  CHECK_ERROR(graph_file(corner + "l 1 2\n", {.weights = MeshWeights::cotangent}), "not for lines");
+  CHECK_ERROR(graph_file(corner + "l 1 2\n", {.on_faces = true}), "no faces");
+
+  // Edges that are not used may be broken.
+  const GraphFile both = graph_file(ply_vertices + "element face 2\nproperty list uchar int vertex_indices\n" +
+                                    ply_edges + "end_header\n" + points + faces + "4 0 5\n4 0 77\n");
+  CHECK(identical<double>(both.matrix(), mesh_graph(house())));
+  CHECK(has_note(both.notes(), "2 other edge(s) were ignored"));
+}
+
+TEST_CASE("welding joins the vertices at one position, and they keep their numbers", "[io]") {
+  const std::string soup = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 0 -0\nv 1 1 0\nv 0 1 0\nf 1 2 3\nf 4 5 6\n";
+  CHECK(has_note(graph_file(soup).notes(), "in 2 pieces, but would be in 1"));
+  CHECK(has_note(graph_file(soup, {.on_faces = true}).notes(), "--weld"));
+  for (const MeshWeights weights : {MeshWeights::unit, MeshWeights::cotangent}) {
+    Matrix<double> expected = graph_from(soup, {.weights = weights});
+    expected(1, 3) = expected(3, 1) = expected(2, 5) = expected(5, 2) = 1;
+    check_graphs(expected, {soup}, {.weights = weights, .weld = true});
+  }
+  CHECK(graph_file(soup, {.weld = true}).notes().empty());
+  check_graphs(Matrix<double>{{0, 1}, {1, 0}}, {soup}, {.weld = true, .on_faces = true});
+  CHECK(graph_file("v 0 0 0\nv 1 0 0\nv 0 1 0\nv 5 0 0\nv 6 0 0\nv 5 1 0\nf 1 2 3\nf 4 5 6\n").notes().empty());
+  CHECK_ERROR(graph_file("0 1\n", {.weld = true}), "weld (--weld) does not apply");
+}
+
+TEST_CASE("a welded soup of random triangles has the pieces and the neighbours of its mesh", "[io]") {
+  std::mt19937 random(GENERATE(1, 2, 3));
+  std::string whole;
+  std::string soup;
+  const auto vertex = [](unsigned number) { return detail::concatenate("v ", number % 7, " ", number / 7, " 0\n"); };
+  std::vector<unsigned> numbers(40);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  for (const unsigned number : numbers) whole += vertex(number);
+  std::set<unsigned> used;
+  for (int face = 0; face < 60; ++face) {
+    std::shuffle(numbers.begin() + 1, numbers.end(), random);
+    const int first = face % 2;  // Vertex 0 is a hub.
+    whole += detail::concatenate("f ", numbers[first] + 1, " ", numbers[2] + 1, " ", numbers[3] + 1, "\n");
+    soup += vertex(numbers[first]) + vertex(numbers[2]) + vertex(numbers[3]) + "f -3 -2 -1\n";
+    used.insert({numbers[first], numbers[2], numbers[3]});
+  }
+  CHECK(identical(graph_from(soup, {.weld = true, .on_faces = true}), graph_from(whole, {.on_faces = true})));
+  const auto welded = graph_file(soup, {.weld = true}).matrix();
+  CHECK(welded.nonZeros() == 2 * (180 + 180 - std::ssize(used)));
+  CHECK(connected_components(welded).sizes.size() + 40 - used.size() ==
+        connected_components(graph_file(whole).matrix()).sizes.size());
+}
+
+TEST_CASE("the faces of a mesh can be the vertices of the graph, and carry the signals", "[io]") {
+  const std::string text = ply_vertices + "element face 3\nproperty float pressure\nproperty list uchar int " +
+                           "vertex_indices\nproperty int flags\nend_header\n" + points +
+                           "7.5 4 0 1 2 3 0\n99 2 0 1 0\n8.5 3 3 2 4 0\n";
+  check_graphs(Matrix<double>{{0, 1}, {1, 0}}, {text}, {.on_faces = true});
+  check_signals(column_of({7.5, 8.5}), {text}, {.vertices = {2}, .on_faces = true});
+  check_signals(column_of({-1, -1}), {binary_house(true)}, {.column = "flag", .on_faces = true});
+  CHECK_ERROR(signals_from(text, {.column = "pressure"}), "for the faces' 'pressure', 'flags', set on_faces");
+  CHECK_ERROR(signals_from(text), "--on faces");
+  CHECK_ERROR(signals_from(ply_header + points + faces, {.on_faces = true}), "the faces have no values");
+  CHECK_ERROR(graph_file(text, {.weights = MeshWeights::cotangent, .on_faces = true}), "for the sides of faces");
+  CHECK_ERROR(graph_file("0 1\n", {.on_faces = true}), "on_faces (--on faces) does not apply");
+}
+
+TEST_CASE("colours are the signals of a mesh that has only geometry beside them", "[io]") {
+  const Matrix<double> colours{{1, 0, 0.5}, {0, 1, 0}};
+  const auto ply = [](const std::vector<std::string>& names, const std::string& values) {
+    std::string text = "ply\nformat ascii 1.0\nelement vertex 2\n";
+    for (const std::string& name : names) text += "property float " + name + "\n";
+    return text + "property float red\nproperty float green\nproperty float blue\nend_header\n" + values +
+           " 1 0 0.5\n" + values + " 0 1 0\n";
+  };
+  check_signals(colours, {ply({"x", "s", "t"}, "5 0 1"), ply({"texture_u", "texture_v", "flags"}, "-1 2 32"),
+                          "v 0 0 0 1 0 0.5\nv 1 0 0 0 1 0\n", "v 0 0 0 1 0 0,5 1\nv 1 0 0 0 1 0 1\n",
+                          "COFF\n2 0 0\n0 0 0 1 0 0.5 1\n1 0 0 0 1 0 1\n",
+                          "CNOFF\n2 0 0\n0 0 0 0 0 1 1 0 0.5 1\n1 0 0 0 0 1 0 1 0 1\n"});
+  check_signals(Matrix<double>{{35, 12}, {35, 12}}, {ply({"s", "t"}, "35 12"), ply({"u", "v"}, "35 12")});
+  CHECK(has_note(SignalFile(Scratch().put(ply({"s", "t"}, "35 12"))).notes(), "if they place a texture"));
+  check_signals(column_of({0.5, 0.5}), {ply({"t"}, "0.5")});
+  check_signals_refused(
+      {{"v 0 0 0 1 0 0.5\nv 1 0 0\n", "is missing"}, {"NOFF\n1 0 0\n0 0 0 0 0 1\n", "has no values"}});
+}
+
+TEST_CASE("with its declared types, a text PLY has the cotangent weights of its binary twin", "[io]") {
+  const std::string text = ply_header + "0.1 0 0\n2.3 0.2 0\n2.1 2.7 0.3\n0 1.9 0\n1 3.3 -0.7\n9 9 9\n" + faces;
+  const Mesh as_written = read_mesh(Scratch().put(text));
+  Mesh in_binary = as_written;
+  in_binary.positions = Matrix<float>(as_written.positions.cast<float>()).cast<double>();
+  const Matrix<double> rounded = mesh_graph(in_binary, MeshWeights::cotangent);
+  const Matrix<double> released = mesh_graph(as_written, MeshWeights::cotangent);
+  REQUIRE(rounded != released);
+  check_graphs(rounded, {text}, {.weights = MeshWeights::cotangent, .declared_types = true});
+  check_graphs(released, {text}, {.weights = MeshWeights::cotangent});
+  std::string in_double = text;
+  while (detail::contains(in_double, "float")) in_double.replace(in_double.find("float"), 5, "double");
+  check_graphs(released, {in_double}, {.weights = MeshWeights::cotangent, .declared_types = true});
 }
 
 TEST_CASE("the mesh of the cortex gives its graph", "[io]") {

@@ -1,7 +1,10 @@
 // Tables with a row for each time, marks for missing values, and the choice of axes.
 #include <cmath>
 #include <limits>
+#include <numeric>
+#include <random>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "io/files.hpp"
@@ -64,6 +67,79 @@ TEST_CASE("identifiers that do not match the vertices are reported", "[io]") {
   const SignalFile unnamed = signal_file("11 13 12 14\n1.5 2 3 4\n", {.vertices = {4}});
   CHECK(unnamed.count() == 2);
   CHECK(has_note(unnamed.notes(), "--header"));
+}
+
+TEST_CASE("times may have a unit, fill several columns, or be the index of pandas", "[io]") {
+  check_time_rows({3}, {"Time (s),a,b,c\n0.0,1.5,2,3\n0.5,4,5,6\n", "t [ms],a,b,c\n0,1.5,2,3\n1,4,5,6\n",
+                        "a,b,c,time_utc\n1.5,2,3,0\n4,5,6,1\n", ",a,b,c\n0,1.5,2,3\n1,4,5,6\n",
+                        ",time,a,b,c\n0,0.0,1.5,2,3\n1,0.5,4,5,6\n", "year,month,2,0,1\n2024,1,3,1.5,2\n2024,2,6,4,5\n",
+                        "first,second,t\n1.5,2,3\n4,5,6\n"});
+  const SignalFile file =
+      signal_file("date,time,0,1,2\n2024-01-01,10:00,1.5,2,3\n2024-01-01,11:00,4,5,6\n", {.vertices = {3}});
+  CHECK(identical(file.signals(), readings));
+  CHECK(file.column_names() == Names{"2024-01-01 10:00", "2024-01-01 11:00"});
+  CHECK(file.notes().empty());
+}
+
+TEST_CASE("a heading of times decides which way round a table is", "[io]") {
+  const SignalFileOptions three{.vertices = {3}, .allow_missing = true};
+  const Matrix<double> square{{1.5, 4, 7}, {2, 5, 8}, {3, 6, 9}};
+  check_signals(square,
+                {"time,a,b,c\n0,1.5,2,3\n1,4,5,6\n2,7,8,9\n", "a,b,c\n1.5,4,7\n2,5,8\n3,6,9\n",
+                 ",a,b,c\n0,1.5,4,7\n1,2,5,8\n2,3,6,9\n", "year,vertex,b,c\n3,2,6,9\n2,1,5,8\n1.5,0,4,7\n"},
+                three);
+  check_signals(square.leftCols(2), {"t,rain\n1.5,4\n2,5\n3,6\n"}, three);
+  check_signals_refused({{"time,a,b\n0.0,1.5,2\n0.5,4,5\n", "there are 2 column(s), but the graph has 3 vertices"},
+                         {"step,a,b\n0,1.5,2\n1,4,5\n", "there are 2 column(s)"},
+                         {"date,a,b,c,d\nMon,1,2,3,4\n", "there are 4 column(s)"},
+                         {",a,b\n0.25,1.5,2\n0.5,4,5\n", "has length 2"}},
+                        three);
+  CHECK(has_note(signal_file("frame,a,b,c\n0,1.5,2,3\n1,4,5,6\n", three).notes(), "head it 'time' or 'vertex'"));
+}
+
+TEST_CASE("a header that does not match the vertices brings a note with a name from each side", "[io]") {
+  const SignalFileOptions towns{.vertices = {3, 0, {"Oslo", "Bergen", "Alta"}, true}};
+  for (const auto& [header, name] :
+       std::initializer_list<std::pair<std::string, std::string>>{{"ALTA,OSLO,BERGEN", "ALTA"},
+                                                                  {"Alta_temp,Oslo_temp,Bergen_temp", "Alta_temp"},
+                                                                  {"Alta,Alta,Oslo", "Alta"}}) {
+    for (const std::string& text : {"date," + header + "\nMon,1.5,2,3\nTue,4,5,6\n", header + "\n1.5,2,3\n4,5,6\n"}) {
+      INFO(text);
+      const SignalFile file = signal_file(text, towns);
+      CHECK(identical(file.signals(), readings));
+      CHECK(has_note(file.notes(), "vertex 'Oslo' got the values of '" + name + "'"));
+    }
+  }
+  CHECK(has_note(signal_file("date,101,205,330\n2024-01-01,1.5,2,3\n", {.vertices = {3}}).notes(), "of '101'"));
+}
+
+TEST_CASE("shuffled columns under their names reach their vertices, whatever the times and their number", "[io]") {
+  std::mt19937 random(1);
+  const std::vector<std::pair<std::string, std::string>> stamps{
+      {"time,", "0."}, {"Time (s),", ""}, {"date,time,", "2024-01-01,10:0"}, {"Date/Time,", "2024-01-01 10:0"}};
+  for (int trial = 0; trial < 200; ++trial) {
+    VertexLabels labels{.count = 2 + trial % 5, .first = trial % 2};
+    for (Index i = 0; i < labels.count && trial % 3 > 0; ++i) {
+      labels.names.push_back((trial % 3 == 1 ? "s" : "10") + std::to_string(i));
+    }
+    std::vector<Index> order(labels.count);
+    std::iota(order.begin(), order.end(), 0);
+    std::shuffle(order.begin(), order.end(), random);
+    const auto& [heading, stamp] = stamps[random() % stamps.size()];
+    Matrix<double> expected(labels.count, 1 + static_cast<Index>(random() % 7));
+    std::string text = heading;
+    for (const Index vertex : order) text += labels.label(vertex) + ',';
+    for (Index time = 0; time < expected.cols(); ++time) {
+      text.back() = '\n';
+      text += detail::concatenate(stamp, time, ',');
+      for (const Index vertex : order) {
+        expected(vertex, time) = static_cast<double>(random() % 20) / 2;
+        text += detail::concatenate(expected(vertex, time), ',');
+      }
+    }
+    text.back() = '\n';
+    check_signals(expected, {text}, {.vertices = labels});
+  }
 }
 
 TEST_CASE("signals can be written with a row for each", "[io]") {

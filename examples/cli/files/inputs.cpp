@@ -52,6 +52,16 @@ Index count_nan(const Matrix<Scalar>& values) {
   return std::count_if(values.data(), values.data() + values.size(), detail::is_nan<Scalar>);
 }
 
+/// The mean of each face's corners.
+Matrix<double> face_centres(const Mesh& mesh) {
+  Matrix<double> centres = Matrix<double>::Zero(mesh.faces.size(), mesh.positions.cols());
+  for (Index face = 0; face < mesh.faces.size(); ++face) {
+    const auto corners = static_cast<double>(mesh.faces[face].size());
+    for (const int corner : mesh.faces[face]) centres.row(face) += mesh.positions.row(corner) / corners;
+  }
+  return centres;
+}
+
 /// `role` is "graph" or "signal".
 template <class Reader>
 void describe_file(const std::string& role, const Reader& file, Report& report) {
@@ -139,7 +149,7 @@ void Inputs::read_graph_file(const Arguments& arguments, Console& console) {
   describe_file("graph", file, summary_);
   vertices_ = file.vertices();
   mesh_ = file.mesh();
-  if (mesh_) coordinates_ = mesh_->positions;
+  if (mesh_) coordinates_ = options.on_faces ? face_centres(*mesh_) : mesh_->positions;
   if (file.is_complex()) {
     set_operator(file.matrix<Complex>(), arguments, console);
   } else {
@@ -169,7 +179,8 @@ void Inputs::read_signal_file(const Arguments& arguments, Console& console) {
                                   .column = arguments.column,
                                   .allow_missing = takes_any_value || arguments.command == "inpaint",
                                   .missing = arguments.missing,
-                                  .allow_infinite = takes_any_value};
+                                  .allow_infinite = takes_any_value,
+                                  .on_faces = arguments.graph_options.on_faces};
   const auto file = read_with_notes<SignalFile>(arguments.signal, options, console);
   layout_ = {file.column_names(), file.is_transposed(), file.is_single_precision()};
   if (file.is_complex()) {

@@ -28,6 +28,9 @@ class GraphFile:
         end_columns: The two columns of an edge list that hold the ends, likewise.
         format: For a file that does not say.
         weights: Of the edges of a mesh.
+        weld: Vertices of a mesh that are at one position are joined, and keep their numbers.
+        on_faces: The graph's vertices are the faces of a mesh, which are joined if they share a side.
+        declared_types: Cotangent weights come from positions that are rounded as a text PLY declares them.
         bipartite: The two columns of an edge list are two separate sets of vertices.
         distances, sigma: The values are lengths d, and an edge weighs exp(-d²/σ²). By default σ is their mean.
         encoding, separator, decimal_comma, header: How a text file is written.
@@ -45,7 +48,8 @@ class GraphFile:
                  format: Literal["automatic", "edge_list", "matrix", "metis"] = "automatic",
                  weights: MeshWeights = "unit", bipartite: bool = False, distances: bool = False,
                  sigma: float | None = None, encoding: str = "", separator: str | None = None,
-                 decimal_comma: bool | None = None, header: bool | None = None) -> None:
+                 decimal_comma: bool | None = None, header: bool | None = None, weld: bool = False,
+                 on_faces: bool = False, declared_types: bool = False) -> None:
         arrays, first, names, self.notes = _core.read_graph(file_name(path), locals())
         self.matrix: Sparse = to_sparse(arrays)
         self.vertices: Sequence[str] | range = names or range(first, first + self.matrix.shape[0])

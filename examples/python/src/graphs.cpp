@@ -45,6 +45,7 @@ void graph_file_fields(Keywords& field, GraphFileOptions& options) {
   field("vertex_count", options.vertex_count)("weight_column", options.weight_column);
   field("end_columns", options.end_columns)("bipartite", options.bipartite);
   field("distances", options.distances)("sigma", options.sigma);
+  field("weld", options.weld)("on_faces", options.on_faces)("declared_types", options.declared_types);
   field("encoding", options.text.encoding)("separator", options.text.separator);
   field("decimal_comma", options.text.decimal_comma)("header", options.text.header);
 }

@@ -154,6 +154,13 @@ class CellSides {
   std::vector<Side> sides_;
 };
 
+/// The lower triangle of the adjacency matrix of polygons.
+inline Eigen::SparseMatrix<double> face_neighbours(const Polygons& faces) {
+  CellSides sides(faces.size());
+  for (Index face = 0; face < faces.size(); ++face) sides.add(CellType::polygon, faces[face]);
+  return sides.neighbours();
+}
+
 }  // namespace detail
 
 /// The adjacency matrix of the cells, numbered block after block, with unit weights. It joins lines that share an end,
@@ -183,9 +190,7 @@ auto cell_graph(const Eigen::DenseBase<Faces>& faces) -> Eigen::SparseMatrix<Sca
 template <class Scalar = double>
 Eigen::SparseMatrix<Scalar> cell_graph(const Polygons& faces) {
   detail::require_corners(limits::vertices, faces);
-  detail::CellSides sides(faces.size());
-  for (Index face = 0; face < faces.size(); ++face) sides.add(CellType::polygon, faces[face]);
-  return detail::with_upper_triangle<Scalar>(sides.neighbours());
+  return detail::with_upper_triangle<Scalar>(detail::face_neighbours(faces));
 }
 
 /// The adjacency matrix of the nodes of cells, which are joined along the edges of the cells, with unit weights.

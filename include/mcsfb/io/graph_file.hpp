@@ -54,7 +54,8 @@ inline Mesh read_mesh(const std::filesystem::path& path, const TextOptions& opti
   detail::Source source = detail::load(path);
   const detail::FileFormat* const format = detail::identify(source, options);
   if (format == nullptr || format->read_mesh == nullptr) source.fail("this is not a mesh in PLY, OBJ or OFF format");
-  return detail::mesh_from(source, format->read_mesh(source, options));
+  detail::ParsedMesh parsed = format->read_mesh(source, options);
+  return detail::mesh_from(source, parsed);
 }
 
 /// Writes a Hermitian matrix as Matrix Market, with the digits to read it back exactly. Throws `Error` if it is

@@ -67,6 +67,11 @@ struct GraphFileOptions {
   bool bipartite = false;
   bool distances = false;         ///< The file's values are lengths d, and an edge weighs exp(-d²/σ²).
   std::optional<double> sigma{};  ///< σ for `distances`, in the unit of the lengths. By default their mean.
+
+  bool weld = false;      ///< Vertices of a mesh that are at one position are joined, and keep their numbers.
+  bool on_faces = false;  ///< The graph's vertices are the faces of a mesh, which are joined if they share a side.
+  /// Cotangent weights come from positions that are rounded as a text PLY declares them, as in its binary twin.
+  bool declared_types = false;
 };
 
 /// What a file calls the vertices 0 to `count` - 1: `names`, or without them the numbers from `first` up.
@@ -100,6 +105,7 @@ struct SignalFileOptions {
   /// Coordinates are longitudes and latitudes in degrees, in that order unless a header names them. They are checked,
   /// and returned in that order, for `PointCloudOptions::geographic`.
   bool geographic = false;
+  bool on_faces = false;  ///< The signals of a PLY file are the properties of its faces, and not of its vertices.
 };
 
 /// The formats in which signals are written.

@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "mcsfb/io/graph/edge_warnings.hpp"
-#include "mcsfb/io/text/similar_names.hpp"
 
 namespace mcsfb::detail {
 

@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
 #include "mcsfb/io/graph/edge_columns.hpp"
@@ -98,6 +100,17 @@ inline bool warn_of_sparse_numbers(Source& source, const Entries& entries) {
               ", are unused and became isolated vertices; if the numbers are identifiers, set numbering ",
               "(--numbering names)");
   return true;
+}
+
+/// Notes the first two names that differ only in letter case and punctuation.
+inline void warn_of_similar_names(Source& source, const std::vector<std::string>& names) {
+  std::unordered_map<std::string, std::string_view> by_keyword;
+  for (const std::string& name : names) {
+    std::string word = keyword(name);
+    if (word.ends_with('.')) word.pop_back();
+    const auto [other, is_new] = by_keyword.try_emplace(word, name);
+    if (!is_new) return source.note(excerpt(other->second), " and ", excerpt(name), " were read as two vertices");
+  }
 }
 
 }  // namespace mcsfb::detail

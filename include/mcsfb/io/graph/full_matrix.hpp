@@ -34,6 +34,12 @@ inline bool is_matrix_header(const Cells& cells) {
   return cells.size() > 2 && cells[0].empty() && !cells[1].empty() && !cells[2].empty();
 }
 
+/// The number that a cell stands for. An empty one is no edge, and pandas and R write truth values as words.
+inline std::string_view matrix_entry(std::string_view cell) {
+  if (is_one_of(cell, {"", "False", "FALSE", "false"})) return "0";
+  return is_one_of(cell, {"True", "TRUE", "true"}) ? "1" : cell;
+}
+
 struct MatrixLayout {
   Index size = 0;
   bool labels_in_first_row = false;  ///< They are numbers, which did not pass for a header.
@@ -49,16 +55,17 @@ inline std::optional<MatrixLayout> find_matrix_layout(Source& source, const Text
   source.notes.resize(notes);  // They are made again when the table is read.
   if (!table.headers().empty() && find_named_ends(table.headers()[0])) return std::nullopt;
   auto width = static_cast<Index>(table.width());
-  while (width > 0 && table.kind(width - 1) == ColumnKind::empty) --width;
+  const auto is_unnamed = [&](Index column) { return table.headers().empty() || table.is_headed(column, {""}); };
+  while (width > 0 && table.kind(width - 1) == ColumnKind::empty && is_unnamed(width - 1)) --width;
   Index rows = 0;
   std::string corner;
   std::array<bool, 3> zeros{true, true, true};  // Below, on and above the table's own diagonal.
   for (; rows <= width + 1 && table.next(); ++rows) {
-    if (rows == 0) corner = table.cell(0);
+    if (rows == 0) corner = matrix_entry(table.cell(0));
     for (Index k = 0; k < 3; ++k) {
       const Index column = rows + k - 1;
       if (column < 0 || column >= width || (column == 0 && k == 1 && !looks_like_value(corner))) continue;
-      const std::string_view cell = table.cell(column);
+      const std::string_view cell = matrix_entry(table.cell(column));
       zeros[k] = zeros[k] &&
                  (parse_count(cell) == 0 || is_missing(cell) || is_spreadsheet_error(cell) || keyword(cell) == "inf");
     }
@@ -139,7 +146,7 @@ inline Entries read_matrix_table(Source& source, const TextOptions& options) {
   for (Index i = 0; i < layout.size && table.next(); ++i) {
     if (layout.labels_in_first_column) rows.push_back(label(table.cell(0)));
     for (Index j = 0; j < layout.size; ++j) {
-      const std::complex<double> value = numbers.read(table.cell(first + j), table.line());
+      const std::complex<double> value = numbers.read(matrix_entry(table.cell(first + j)), table.line());
       if (value != 0.0) entries.add(i, j, value, table.line());
     }
     if (std::ssize(entries.places) > limits::file_entries) source.fail("more than ", limits::file_entries, " entries");

@@ -13,6 +13,7 @@
 #include "mcsfb/graph/gaussian_weights.hpp"
 #include "mcsfb/io/graph/edge_list.hpp"
 #include "mcsfb/io/graph/formats.hpp"
+#include "mcsfb/io/graph/mesh_edges.hpp"
 #include "mcsfb/io/graph/metis.hpp"
 #include "mcsfb/io/graph/pairing.hpp"
 
@@ -82,6 +83,7 @@ inline void require_options_fit(Source& source, std::string_view format, bool is
     if (misplaced) source.fail(option, " does not apply to this file, whose format is ", format);
   };
   refuse_if(!is_mesh && options.weights != MeshWeights::unit, "weights (--weights), which is for meshes,");
+  refuse_if(!is_mesh && (options.weld || options.on_faces), options.weld ? "weld (--weld)" : "on_faces (--on faces)");
   refuse_if(format != "edge list" && !options.end_columns.empty(), "end_columns (--end-columns)");
   refuse_if(format != "edge list" && options.bipartite, "bipartite (--bipartite)");
   refuse_if(is_mesh && options.is_operator, "is_operator (--operator)");
@@ -107,12 +109,9 @@ inline ParsedGraph graph_of_entries(Source& source, std::string_view format, Ent
 
 inline ParsedGraph graph_of_mesh(Source& source, std::string_view format, ParsedMesh parsed,
                                  const GraphFileOptions& options) {
-  const auto mesh = std::make_shared<const Mesh>(mesh_from(source, std::move(parsed)));
-  if (mesh->faces.size() == 0) {
-    source.fail("the file has no faces; read it as coordinates, and join the points with --knn or --radius");
-  }
-  require_options_fit(source, format, true, mesh->positions.rows(), options);
-  const Eigen::SparseMatrix<double> sides = mesh_sides(*mesh, options.weights);
+  const auto mesh = std::make_shared<const Mesh>(mesh_from(source, parsed));
+  const Eigen::SparseMatrix<double> sides = mesh_edges(source, *mesh, parsed, options);
+  require_options_fit(source, format, true, sides.rows(), options);
   ParsedGraph graph{.name = source.name, .format = std::string(format), .notes = source.notes, .mesh = mesh};
   graph.vertices = {.count = sides.rows(), .first = format == "OBJ" ? 1 : 0};
   graph.lower.starts.assign(sides.outerIndexPtr(), sides.outerIndexPtr() + sides.cols() + 1);
@@ -123,7 +122,7 @@ inline ParsedGraph graph_of_mesh(Source& source, std::string_view format, Parsed
 
 /// `last_use` lets the text be freed before the matrix is built.
 inline ParsedGraph read_table_as(GraphFormat format, Source& source, const GraphFileOptions& options, bool last_use) {
-  Entries entries = format == GraphFormat::metis    ? read_metis(source)
+  Entries entries = format == GraphFormat::metis    ? read_metis(source, options.vertex_count)
                     : format == GraphFormat::matrix ? read_matrix_table(source, options.text)
                                                     : EdgeListReader(source, options).read();
   if (last_use) source.release();

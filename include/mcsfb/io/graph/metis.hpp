@@ -63,8 +63,8 @@ inline bool may_be_metis(const Source& source) {
   return count >= vertices && parse_count(header[1]) > 0;
 }
 
-/// The sizes and weights of vertices are skipped.
-inline Entries read_metis(const Source& source) {
+/// The sizes and weights of vertices are skipped. `vertex_count` is the caller's, or 0.
+inline Entries read_metis(Source& source, Index vertex_count) {
   MetisLines lines(source);
   Cells words = lines.header();
   const auto whole = [&](std::string_view word, std::string_view what, Index least, Index most) {
@@ -85,7 +85,8 @@ inline Entries read_metis(const Source& source) {
   Entries entries{.vertices = {.count = vertices, .first = 1}, .has_values = step == 2};
   entries.reserve(2 * edges);
   NumberReader numbers(source, std::nullopt, true);
-  for (Index vertex = 0; lines.next(); ++vertex) {
+  Index vertex = 0;
+  for (; lines.next(); ++vertex) {
     split_words(lines.text(), words);
     if (words.empty()) continue;
     if (vertex >= vertices) source.fail_at(lines.line(), "there are more lines than the ", vertices, " vertices");
@@ -102,6 +103,13 @@ inline Entries read_metis(const Source& source) {
   if (std::ssize(entries.places) != 2 * edges) {
     source.fail("the METIS header counts ", edges, " edges, which need ", 2 * edges, " neighbours, but the file lists ",
                 entries.places.size());
+  }
+  // An editor may strip the empty lines of the last few vertices.
+  if (vertex < vertices && vertex_count != vertices) {
+    const std::string gap = concatenate("it has lines for ", vertex, " of its ", vertices,
+                                        " vertices; if the rest have no edges, set vertex_count (--vertex-count)");
+    if (2 * vertex < vertices) source.fail("the file is cut short: ", gap);
+    source.note("the file may be cut short: ", gap);
   }
   return entries;
 }

@@ -34,17 +34,23 @@ inline ParsedMesh read_obj(Source& source, const TextOptions& options) {
   MeshLines lines(source, source.bytes, options);
   const Cells& words = lines.words();
   ParsedMesh mesh;
-  std::vector<double> positions;
   std::vector<int> corners;
   Index largest = 0;  // A face may come before its vertices.
   Index largest_line = 0;
   bool has_noted = false;
   while (lines.next()) {
-    const Index vertices = std::ssize(positions) / 3;
+    const Index vertices = mesh.of_vertices.rows();
     if (words[0] == "v") {
-      if (words.size() < 4) lines.fail("a vertex needs 3 coordinates, but this one has ", words.size() - 1);
       if (vertices == limits::vertices) lines.fail("more than ", limits::vertices, " vertices");
-      for (std::size_t axis = 1; axis <= 3; ++axis) positions.push_back(lines.real(words[axis]));
+      lines.add_vertex(1, 4, mesh.of_vertices);
+    } else if (words[0] == "l") {
+      for (std::size_t k = 2; k < words.size(); ++k) {
+        for (const std::string_view end : {words[k - 1], words[k]}) {
+          Index number = 0;
+          if (!parse_plain(end.substr(0, end.find('/')), number)) number = 0;
+          mesh.edge_ends.push_back(static_cast<double>(number < 0 ? vertices + number : number - 1));
+        }
+      }
     } else if (words[0] == "f") {
       corners.clear();
       for (std::size_t k = 1; k < words.size(); ++k) {
@@ -66,12 +72,10 @@ inline ParsedMesh read_obj(Source& source, const TextOptions& options) {
     }
   }
   lines.finish();
-  const Index vertices = std::ssize(positions) / 3;
+  const Index vertices = mesh.of_vertices.rows();
   if (vertices == 0) source.fail("the file has no vertices");
   if (largest > vertices)
     source.fail_at(largest_line, "a corner is ", largest, ", but there are ", vertices, " vertices");
-  mesh.properties.resize(vertices, 3);
-  for (Index i = 0; i < 3 * vertices; ++i) mesh.properties(i / 3, i % 3) = positions[i];
   return mesh;
 }
 

@@ -1,4 +1,4 @@
-// Geomview's OFF format for meshes, with its variants for colours, normals and textures, which are skipped.
+// Geomview's OFF format for meshes, with its variants for colours, and for normals and textures, which are skipped.
 #pragma once
 
 #include <string>
@@ -33,7 +33,8 @@ inline bool is_off(const Source& source) {
 inline ParsedMesh read_off(Source& source, const TextOptions& options) {
   MeshLines lines(source, source.bytes, options);
   Cells counts;
-  if (contains(take_off_header(lines, counts), "4")) lines.fail("cannot read OFF in four dimensions");
+  const std::string variant = take_off_header(lines, counts);
+  if (contains(variant, "4")) lines.fail("cannot read OFF in four dimensions");
   if (counts.size() < 2 || counts.size() > 3) lines.fail("OFF must be followed by the numbers of vertices and faces");
   const Index vertices = lines.whole(counts[0], "the number of vertices", 1, limits::vertices);
   const Index faces = lines.whole(counts[1], "the number of faces", 0, limits::file_entries);
@@ -42,17 +43,27 @@ inline ParsedMesh read_off(Source& source, const TextOptions& options) {
     lines.fail("the file is cut short: it is too small for ", vertices, " vertices and ", faces, " faces");
   }
 
-  ParsedMesh mesh{.properties = Matrix<double>(vertices, 3)};
+  ParsedMesh mesh;
   const Cells& words = lines.words();
+  // A vertex or a face may be wrapped, but must then end with a line. Otherwise the next line is the next one's.
+  const auto unwrap = [&](Index count, std::string_view what) {
+    const Index line = lines.line();
+    const Index present = std::ssize(words);
+    while (std::ssize(words) < count && lines.append_next()) continue;
+    if (present < count && std::ssize(words) != count) source.fail_at(line, what, " is more than the line has");
+  };
+  // Without a keyword that says so, three more numbers may be a colour or a normal.
+  const std::size_t colour = !contains(variant, "c") ? source.bytes.size() : contains(variant, "n") ? 6 : 3;
   for (Index vertex = 0; vertex < vertices; ++vertex) {
     if (!lines.next()) lines.fail("the file is cut short: it ends after ", vertex, " of ", vertices, " vertices");
-    if (words.size() < 3) lines.fail("a vertex needs 3 coordinates, but this one has ", words.size());
-    for (Index axis = 0; axis < 3; ++axis) mesh.properties(vertex, axis) = lines.real(words[axis]);
+    unwrap(3, "a position of 3 coordinates");
+    lines.add_vertex(0, colour, mesh.of_vertices);
   }
   std::vector<int> corners;
   for (Index face = 0; face < faces; ++face) {
     if (!lines.next()) lines.fail("the file is cut short: it ends after ", face, " of ", faces, " faces");
-    corners.resize(lines.whole(words[0], "the number of corners on this line", 0, std::ssize(words) - 1));
+    corners.resize(lines.whole(words[0], "the number of corners", 0, std::ssize(source.bytes)));
+    unwrap(std::ssize(corners) + 1, "the number of corners");
     for (std::size_t k = 0; k < corners.size(); ++k) {
       corners[k] = static_cast<int>(lines.whole(words[k + 1], "a corner", 0, vertices - 1));
     }

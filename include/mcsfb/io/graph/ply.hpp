@@ -92,65 +92,73 @@ inline void add_strips(const std::vector<int>& corners, ParsedMesh& mesh) {
   }
 }
 
+/// Where the values of an element that are not lists go, or null if they are skipped.
+inline Properties* start_properties(const PlyElement& element, ParsedMesh& mesh) {
+  Properties* const kept = element.name == "vertex" ? &mesh.of_vertices
+                           : element.name == "face" ? &mesh.of_faces
+                                                    : nullptr;
+  if (kept == nullptr || element.count == 0 || !kept->names.empty()) return nullptr;
+  for (const PlyProperty& property : element.properties) {
+    if (property.length) continue;
+    kept->names.push_back(property.name);
+    kept->is_float.push_back(property.type.is_float());
+  }
+  reserve_large(kept->values, element.count * kept->names.size());
+  return kept;
+}
+
 template <class Body>
-void read_ply_element(const Source& source, const PlyElement& element, Body& body, ParsedMesh& mesh) {
+void read_ply_element(const Source& source, const PlyElement& element, Index vertices, Body& body, ParsedMesh& mesh) {
   const auto whole = [&](const BinaryType& type, std::string_view what, Index least, Index most) {
     const double value = body.value(type);
-    if (!is_finite(value) || value < static_cast<double>(least) || value > static_cast<double>(most) ||
-        value != static_cast<double>(static_cast<int>(value))) {
+    if (!is_whole_between(value, least, most)) {
       body.fail(what, " must be a whole number between ", least, " and ", most, ", but is ", value);
     }
     return static_cast<int>(value);
   };
-  const bool is_vertex = element.name == "vertex";
+  const bool is_edge = element.name == "edge";
   const bool is_strip = element.name == "tristrips";
   const PlyProperty* const corner_property = corner_list(source, element);
   if (corner_property != nullptr && mesh.faces.size() == 0) {
     mesh.faces.reserve(element.count, std::min(3 * element.count, std::ssize(source.bytes)));
   }
+  Properties* const kept = start_properties(element, mesh);
   std::vector<int> corners;
+  std::vector<double> ends;
   for (Index record = 0; record < element.count && !element.properties.empty(); ++record) {
     body.start(element, record);
-    Index column = 0;
+    ends.clear();
     for (const PlyProperty& property : element.properties) {
       const int length = property.length ? whole(*property.length, "the length of a list", 0, limits::file_entries) : 1;
       if (&property == corner_property) {
         corners.clear();
-        for (int k = 0; k < length; ++k) {
-          corners.push_back(whole(property.type, "a corner", is_strip ? -1 : 0, mesh.properties.rows() - 1));
-        }
+        for (int k = 0; k < length; ++k)
+          corners.push_back(whole(property.type, "a corner", is_strip ? -1 : 0, vertices - 1));
         is_strip ? add_strips(corners, mesh) : mesh.add_face(corners);
-      } else if (is_vertex && !property.length) {
-        mesh.properties(record, column++) = body.value(property.type);
-      } else {
-        for (int k = 0; k < length; ++k) body.value(property.type);
+        continue;
+      }
+      for (int k = 0; k < length; ++k) {
+        const double value = body.value(property.type);
+        if (kept != nullptr && !property.length) kept->values.push_back(value);
+        if (is_edge && property.name.starts_with("vertex")) ends.push_back(value);
       }
     }
     body.end();
+    for (std::size_t k = 1; k < ends.size(); ++k) mesh.edge_ends.insert(mesh.edge_ends.end(), {ends[k - 1], ends[k]});
+    // A face that is left out takes its values with it.
+    if (kept == &mesh.of_faces && corners.size() < 3) kept->values.resize(kept->values.size() - kept->names.size());
   }
 }
 
 inline ParsedMesh read_ply(Source& source, const TextOptions& options) {
   const PlyHeader header = read_ply_header(source);
-  ParsedMesh mesh{.names = {}};
-  for (const PlyElement& element : header.elements) {
-    for (const PlyProperty& property : element.properties) {
-      if (element.name != "vertex" || property.length) continue;
-      mesh.names.push_back(property.name);
-      if (header.is_binary) mesh.is_float.push_back(property.type.is_float());
-    }
-  }
-  if (mesh.names.empty()) source.fail("the vertices have no properties");
-  mesh.properties = large_matrix<double>(header.vertices, std::ssize(mesh.names));
+  ParsedMesh mesh{.is_binary = header.is_binary};
   const auto read_all = [&](auto body) {
-    for (const PlyElement& element : header.elements) read_ply_element(source, element, body, mesh);
+    for (const PlyElement& element : header.elements) read_ply_element(source, element, header.vertices, body, mesh);
+    if (mesh.of_vertices.names.empty()) source.fail("the vertices have no properties");
     body.finish();
   };
-  if (header.is_binary) {
-    read_all(PlyBytes(source, header));
-  } else {
-    read_all(PlyText(source, header.body, options, header.lines));
-  }
+  header.is_binary ? read_all(PlyBytes(source, header)) : read_all(PlyText(source, header.body, options, header.lines));
   return mesh;
 }
 

@@ -40,6 +40,11 @@ class Grid {
     return cells_[row * table_.width() + column];
   }
 
+  [[nodiscard]] Cells row(Index row) const {
+    const auto width = static_cast<Index>(table_.width());
+    return {cells_.begin() + row * width, cells_.begin() + (row + 1) * width};
+  }
+
   [[nodiscard]] std::vector<VertexKey> keys(std::size_t column) const {
     std::vector<VertexKey> found;
     found.reserve(lines_.size());

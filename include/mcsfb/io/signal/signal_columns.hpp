@@ -33,8 +33,12 @@ inline bool holds_vertex_numbers(const Grid& grid, std::size_t column, const Ver
   return !is_ours && !grid.table().is_headed(column, {"x"}) && look_like_vertices(grid.keys(column), labels);
 }
 
+inline bool is_vertex_heading(std::string_view cell) {
+  return is_one_of(keyword(cell), {"vertex", "node", "vertexid", "nodeid"});
+}
+
 inline bool has_vertex_heading(const Table& table, std::size_t column) {
-  return table.is_headed(column, {"vertex", "node", "vertexid", "nodeid"});
+  return std::ranges::any_of(table.headers(), [&](const Cells& header) { return is_vertex_heading(header[column]); });
 }
 
 /// Such as `station_id` or `StationID`, but not `humid` or `HUMID`.

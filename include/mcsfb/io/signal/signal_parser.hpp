@@ -94,35 +94,56 @@ inline ParsedSignals signals_of_array(const Source& source, DenseArray array, co
 }
 
 inline bool is_geometry_property(std::string_view name) {
-  return is_one_of(lower_case(name), {"x", "y", "z", "nx", "ny", "nz"});
+  return is_one_of(lower_case(name), {"x", "y", "z", "nx", "ny", "nz", "flags", "texture_u", "texture_v"});
 }
 
 inline bool is_colour_property(std::string_view name) {
   return is_one_of(lower_case(name), {"red", "green", "blue", "alpha"});
 }
 
-/// The properties other than positions, normals and colours; or if there are none, the colours.
-inline std::vector<Index> signal_properties(const Source& source, const std::vector<std::string>& names) {
+/// `s` and `t` are texture coordinates if both lie between 0 and 1. Otherwise they may be salinity and temperature.
+inline bool has_texture_coordinates(Source& source, const Properties& properties) {
+  bool are_shares = true;
+  for (const std::string_view name : {"s", "t"}) {
+    const Index place = std::ranges::find(properties.names, name) - properties.names.begin();
+    if (place == std::ssize(properties.names)) return false;
+    for (Index row = 0; row < properties.rows(); ++row) are_shares &= std::abs(properties(row, place) - 0.5) <= 0.5;
+  }
+  if (!are_shares) source.note("'s' and 't' were taken for signals; if they place a texture, set column (--column)");
+  return are_shares;
+}
+
+/// The properties other than geometry and colours; or if there are none, the colours.
+inline std::vector<Index> signal_properties(Source& source, const Properties& properties) {
+  const std::vector<std::string>& names = properties.names;
+  const bool has_texture = has_texture_coordinates(source, properties);
   std::vector<Index> places;
   for (const bool colours : {false, true}) {
     for (Index place = 0; place < std::ssize(names); ++place) {
-      if (!is_geometry_property(names[place]) && is_colour_property(names[place]) == colours) places.push_back(place);
+      if (is_geometry_property(names[place]) || (has_texture && is_one_of(names[place], {"s", "t"}))) continue;
+      if (is_colour_property(names[place]) == colours) places.push_back(place);
     }
     if (!places.empty()) return places;
   }
-  source.fail("the vertices have no values, only ", listed(names), "; to pick one of these, set column (--column)");
+  source.fail("the mesh has no values, only ", listed(names), "; to pick one of these, set column (--column)");
 }
 
-inline ParsedSignals signals_of_mesh(const Source& source, const ParsedMesh& mesh, const SignalFileOptions& options,
+inline ParsedSignals signals_of_mesh(Source& source, const ParsedMesh& mesh, const SignalFileOptions& options,
                                      Wanted wanted) {
+  const Properties& properties = options.on_faces ? mesh.of_faces : mesh.of_vertices;
+  if (properties.rows() == 0) source.fail("the faces have no values, but on_faces (--on faces) is set");
+  if (!options.on_faces && !mesh.of_faces.names.empty()) {
+    source.error_suffix += ". Note: for the faces' " + listed(mesh.of_faces.names) + ", set on_faces (--on faces)";
+  }
   const std::vector<std::string> asked = asked_columns(options, wanted);
-  const std::vector<Index> places = !asked.empty() ? pick_places(source, asked, std::ssize(mesh.names), mesh.names)
-                                    : wanted == Wanted::coordinates ? position_columns(source, mesh)
-                                                                    : signal_properties(source, mesh.names);
-  ParsedSignals parsed{.array = gather_columns(mesh.properties.rows(), places, mesh.properties)};
+  const std::vector<Index> places = !asked.empty()
+                                        ? pick_places(source, asked, std::ssize(properties.names), properties.names)
+                                    : wanted == Wanted::coordinates ? position_columns(source, properties)
+                                                                    : signal_properties(source, properties);
+  ParsedSignals parsed{.array = gather_columns(properties.rows(), places, properties)};
   parsed.array.is_single_precision =
-      !mesh.is_float.empty() && std::ranges::all_of(places, [&](Index place) { return mesh.is_float[place]; });
-  name_columns(parsed, places, mesh.names);
+      mesh.is_binary && std::ranges::all_of(places, [&](Index place) { return properties.is_float[place]; });
+  name_columns(parsed, places, properties.names);
   return parsed;
 }
 

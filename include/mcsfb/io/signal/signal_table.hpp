@@ -153,16 +153,23 @@ inline ParsedSignals read_time_rows(Source& source, const Grid& grid, const Time
   if (absent != layout.columns.end() && !allows_missing(options)) {
     source.fail("vertex ", excerpt(options.vertices.label(absent - layout.columns.begin())), " has no column");
   }
-  std::vector<std::string> times;
-  for (Index row = layout.first_row; row < grid.rows() && layout.time != no_column; ++row) {
-    times.emplace_back(without_text_mark(grid.cell(row, layout.time)));
+  if (!layout.others.empty()) {
+    source.note(layout.others.size(), " column(s), such as ", grid.table().column_name(layout.others[0]),
+                ", belong to no vertex and were ignored");
+  }
+  std::vector<std::string> times(layout.times.empty() ? 0 : grid.rows() - layout.first_row);
+  for (const std::size_t column : layout.times) {
+    for (Index row = 0; row < std::ssize(times); ++row) {
+      if (column != layout.times[0]) times[row] += ' ';
+      times[row] += without_text_mark(grid.cell(layout.first_row + row, column));
+    }
   }
   if (times.size() > 1 && options.column.empty() &&
       is_one_of(keyword(times.back()), {"total", "sum", "mean", "average"})) {
     source.note("the last row, ", excerpt(times.back()), ", was read as a signal like the others");
   }
   std::vector<Index> rows = pick_places(source, asked_columns(options, wanted), grid.rows() - layout.first_row, times);
-  ParsedSignals parsed{.by_vertex = layout.by_vertex, .is_transposed = true};
+  ParsedSignals parsed{.by_vertex = layout.named > 0, .is_transposed = true};
   name_columns(parsed, rows, times);
   for (Index& row : rows) row += layout.first_row;
   parsed.array = transposed(read_cells(source, grid, rows, layout.columns, options));

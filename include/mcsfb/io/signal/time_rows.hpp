@@ -1,8 +1,9 @@
-// Tables with a column for each vertex and a row for each signal, as loggers write them: often under a header of
-// identifiers, and beside a column of times.
+// Tables with a row for each time and a column for each vertex, as loggers write them. The four rules are those of
+// docs/files.md: 1, which columns hold times; 2, which way round the table is; 3, columns by name; 4, columns in order.
 #pragma once
 
 #include <algorithm>
+#include <iterator>
 #include <limits>
 #include <optional>
 #include <string>
@@ -16,128 +17,180 @@ namespace mcsfb::detail {
 inline constexpr std::size_t no_column = std::numeric_limits<std::size_t>::max();
 
 struct TimeRows {
+  Cells heading{};                     ///< A cell for each column, which is empty if the table has no header.
+  Index first_row = 0;                 ///< 1 if the heading is made of numbers, and so did not pass for a header.
+  Index named = 0;                     ///< How many vertices have placed their columns by name.
   std::vector<std::size_t> columns{};  ///< Of each vertex, or `no_column`.
-  bool by_vertex = false;              ///< The file said which vertex each column belongs to.
-  Index first_row = 0;                 ///< 1 if the identifiers are numbers, which did not pass for a header.
-  std::size_t time = no_column;        ///< The column that names the signals.
-  std::vector<std::size_t> others{};   ///< Those that are no vertex, with the times.
+  std::vector<std::size_t> times{};    ///< The columns that name the signals.
+  std::vector<std::size_t> others{};   ///< Those that are neither.
 };
 
-inline bool is_time_heading(std::string_view cell) {
-  return is_one_of(keyword(cell), {"time", "t", "date", "datetime", "timestamp", "step", "year", "day", "hour"});
+/// Rule 1. A unit may follow, as in `Time (s)`. Short words may also name vertices, so the caller can rule them out.
+inline bool is_time_heading(std::string_view cell, bool allow_short) {
+  const std::string word = keyword(cell.substr(0, cell.find_first_of("([/")));
+  if (word.starts_with("time") || word.starts_with("date")) return std::ranges::none_of(word, is_digit);
+  return allow_short && is_one_of(word, {"t", "step", "year", "month", "day", "hour", "minute", "second"});
 }
 
-inline bool has_time_heading(const Table& table, std::size_t column) {
-  return std::ranges::any_of(table.headers(), [&](const Cells& header) { return is_time_heading(header[column]); });
-}
-
-/// The layout that `heading` gives, if it names all the vertices or, for names and not numbers, most of them.
-inline std::optional<TimeRows> match_heading(const Grid& grid, const Cells& heading, Index first_row,
-                                             const std::vector<std::size_t>& used, const VertexLabels& labels) {
-  std::vector<VertexKey> keys;
-  keys.reserve(used.size());
-  for (const std::size_t column : used) keys.push_back({heading[column]});
-  std::vector<Index> vertices = match_vertices(keys, labels);
-  if (!labels.names.empty() && std::ranges::count(vertices, -1) > 0) {
-    std::vector<std::string> plain(keys.size());
-    for (std::size_t i = 0; i < keys.size(); ++i) {
-      if (vertices[i] < 0) keys[i].cell = plain[i] = plain_identifier(std::string(keys[i].cell));
-    }
-    vertices = match_vertices(keys, labels);
-  }
-  TimeRows layout{.columns = std::vector(labels.count, no_column), .by_vertex = true, .first_row = first_row};
+/// Sorts the `used` columns by their headings. A heading that repeats a vertex places none.
+inline TimeRows read_heading(const Cells& heading, const std::vector<std::size_t>& used, const VertexLabels& labels) {
+  std::vector<std::string> plain(used.size());
+  std::vector<VertexKey> keys(used.size());
+  for (std::size_t i = 0; i < used.size(); ++i) keys[i].cell = heading[used[i]];
+  const std::vector<Index> as_written = match_vertices(keys, labels);
   for (std::size_t i = 0; i < used.size(); ++i) {
-    if (vertices[i] >= 0 && layout.columns[vertices[i]] != no_column) return std::nullopt;
-    (vertices[i] < 0 ? layout.others.emplace_back() : layout.columns[vertices[i]]) = used[i];
+    if (as_written[i] < 0) keys[i].cell = plain[i] = plain_identifier(std::string(keys[i].cell));
   }
-  const Table& table = grid.table();
-  const bool is_named = !labels.names.empty();
-  for (const std::size_t column : layout.others) {
-    if (has_vertex_heading(table, column)) return std::nullopt;
-    if (is_named && look_like_vertices(grid.keys(column), labels)) return std::nullopt;
-    const bool labels_rows = column == 0 && !is_number(heading[0]);
-    if (layout.time == no_column && (labels_rows || is_time_heading(heading[column]))) layout.time = column;
+  const std::vector<Index> vertices = match_vertices(keys, labels);
+  TimeRows layout{.heading = heading, .columns = std::vector(labels.count, no_column)};
+  for (std::size_t i = 0; i < used.size(); ++i) {
+    if (vertices[i] >= 0) layout.columns[vertices[i]] = used[i];
   }
-  const Index matched = std::ssize(used) - std::ssize(layout.others);
-  const bool is_square = grid.rows() - first_row == labels.count;
-  const bool has_times = layout.time != no_column && (is_time_heading(heading[layout.time]) ||
-                                                      (first_row == 0 && table.kind(layout.time) == ColumnKind::words));
-  bool fits = matched == labels.count;
-  if (is_named) {
-    // A header that differs from the vertices only in a few names, and not in order, leaves the columns as they are.
-    bool in_order = first_row == 0 && !has_times && std::ssize(used) == labels.count;
-    for (Index i = 0; i < labels.count && in_order; ++i) in_order = vertices[i] < 0 || vertices[i] == i;
-    fits = fits || (!is_square && !in_order && 2 * matched > std::max(labels.count, std::ssize(used)));
-  } else {
-    // A row of values may count up too, and so may the names of the signals in a square table.
-    fits = fits && layout.others.size() <= 1 && (has_times || (first_row == 0 && !is_square));
+  layout.named = labels.count - std::ranges::count(layout.columns, no_column);
+  if (layout.named + std::ranges::count(vertices, -1) < std::ssize(used)) layout.named = 0;
+  bool is_leading = true;
+  for (std::size_t i = 0; i < used.size(); ++i) {
+    const bool is_time = vertices[i] < 0 && is_time_heading(heading[used[i]], is_leading || layout.named > 0);
+    if (vertices[i] < 0) (is_time ? layout.times : layout.others).push_back(used[i]);
+    is_leading = is_leading && (is_time || heading[used[i]].empty());
   }
-  return fits ? std::optional(layout) : std::nullopt;
-}
-
-/// A first row of different whole numbers, above a second that is not whole.
-inline void warn_of_identifier_row(Source& source, const Grid& grid, const std::vector<std::size_t>& columns) {
-  constexpr std::size_t fewest_columns = 4;  // Fewer can be whole by chance.
-  if (grid.rows() < 2 || columns.size() < fewest_columns) return;
-  std::vector<Index> numbers;
-  bool all_whole = true;
-  for (const std::size_t column : columns) {
-    numbers.push_back(parse_count(grid.cell(0, column)));
-    all_whole = all_whole && parse_count(grid.cell(1, column)) >= 0;
-  }
-  if (all_whole || !are_identifiers(numbers)) return;
-  source.note("line ", grid.line(0), " was taken for a signal, but may hold identifiers; set header (--header or ",
-              "--no-header)");
-}
-
-/// Without identifiers, only the number of columns shows the layout.
-inline std::optional<TimeRows> match_width(Source& source, const Grid& grid, std::vector<std::size_t> used,
-                                           const SignalFileOptions& options, Wanted wanted) {
-  const Table& table = grid.table();
-  const Index count = options.vertices.count;
-  if (grid.rows() == count || std::ssize(used) < count || std::ssize(used) > count + 1) return std::nullopt;
-  const bool has_times = std::ssize(used) > count && has_time_heading(table, used[0]);
-  if (!has_times && options.vertex_column.value_or(true) && find_vertex_column(source, grid, used, options, wanted)) {
-    return std::nullopt;
-  }
-  TimeRows layout;
-  if (std::ssize(used) > count) {
-    const bool has_labels =
-        table.kind(used[0]) == ColumnKind::words && (grid.rows() > 1 || !looks_like_value(grid.cell(0, 0)));
-    if (!has_times && !has_labels) return std::nullopt;
-    layout.time = used[0];
-    used.erase(used.begin());
-  }
-  layout.columns = used;
-  if (table.headers().empty() && !options.text.header) warn_of_identifier_row(source, grid, used);
   return layout;
+}
+
+/// Rule 3. Numbers must name every vertex and little else, since values may count up too.
+inline bool names_vertices(const TimeRows& layout, const VertexLabels& labels) {
+  if (labels.names.empty()) return layout.named == labels.count && layout.others.size() <= 1;
+  return layout.named == labels.count || (2 * layout.named > labels.count && layout.named > std::ssize(layout.others));
+}
+
+/// The header that names the most vertices. Without a header, a first row that names vertices or times serves.
+inline TimeRows find_heading(const Grid& grid, const std::vector<std::size_t>& used, const SignalFileOptions& options) {
+  const std::vector<Cells>& headers = grid.table().headers();
+  const VertexLabels& labels = options.vertices;
+  TimeRows best = read_heading(headers.empty() ? Cells(grid.table().width()) : headers[0], used, labels);
+  for (std::size_t row = 1; row < headers.size(); ++row) {
+    TimeRows other = read_heading(headers[row], used, labels);
+    if (other.named > best.named) best = std::move(other);
+  }
+  if (!headers.empty() || options.text.header || grid.rows() < 2) return best;
+  TimeRows first = read_heading(grid.row(0), used, labels);
+  first.first_row = 1;
+  if (std::ranges::any_of(first.heading, is_vertex_heading)) return best;
+  if (first.times.empty()) return !labels.names.empty() && names_vertices(first, labels) ? first : best;
+  return names_vertices(first, labels) || looks_like_value(grid.cell(1, first.times[0])) ? first : best;
+}
+
+/// Rule 2. A table with as many rows as vertices has a row for each, unless its header shows otherwise. Numbers there
+/// may count signals, and a name that the caller picks from a table without times can only be that of a column.
+inline bool may_have_time_rows(const Grid& grid, const TimeRows& layout, const SignalFileOptions& options) {
+  const VertexLabels& labels = options.vertices;
+  if (grid.rows() != labels.count || layout.first_row > 0 || !layout.times.empty()) return true;
+  if (layout.named < labels.count) return false;
+  if (labels.names.empty()) return grid.table().kind(0) == ColumnKind::words;
+  return !layout.others.empty() || options.column.empty() || parse_count(options.column) >= 0;
+}
+
+/// Rule 4 comes before rule 3 in a table of nothing but values, if every name that it has stands in its own place.
+inline bool is_only_renamed(const Grid& grid, const TimeRows& layout, const std::vector<std::size_t>& used) {
+  if (layout.others.empty() || !layout.times.empty() || layout.first_row > 0) return false;
+  const auto is_in_place = [](std::size_t found, std::size_t place) { return found == place || found == no_column; };
+  return grid.table().kind(0) != ColumnKind::words && std::ranges::equal(layout.columns, used, is_in_place);
+}
+
+/// Rule 3. Nothing, if a column names the vertices too.
+inline std::optional<TimeRows> place_by_name(const Grid& grid, TimeRows layout, const VertexLabels& labels) {
+  for (const std::size_t column : layout.others) {
+    if (has_vertex_heading(grid.table(), column)) return std::nullopt;
+    const bool may_hold_names = column == 0 || grid.table().kind(column) == ColumnKind::words;
+    if (may_hold_names && !labels.names.empty() && look_like_vertices(grid.keys(column), labels)) return std::nullopt;
+  }
+  const bool labels_rows = layout.times.empty() ? !is_number(layout.heading[0]) : layout.heading[0].empty();
+  if (labels_rows && std::erase(layout.others, 0) > 0 && layout.times.empty()) layout.times = {0};
+  return layout;
+}
+
+/// For columns that were taken in order, under a row that seems to have meant another.
+inline void warn_of_unused_names(Source& source, const Grid& grid, const TimeRows& layout,
+                                 const SignalFileOptions& options) {
+  constexpr std::size_t fewest_columns = 4;  // Fewer can be whole numbers by chance.
+  const bool has_header = layout.first_row > 0 || !grid.table().headers().empty();
+  std::vector<Index> numbers;
+  for (const std::size_t column : layout.columns) {
+    numbers.push_back(parse_count(has_header ? layout.heading[column] : grid.cell(0, column)));
+  }
+  if (!has_header) {
+    if (options.text.header || grid.rows() < 2 || numbers.size() < fewest_columns || !are_identifiers(numbers)) return;
+    const auto is_whole = [&](std::size_t column) { return parse_count(grid.cell(1, column)) >= 0; };
+    if (std::ranges::all_of(layout.columns, is_whole)) return;
+    return source.note("line ", grid.line(0), " was taken for a signal, but may hold identifiers; set header ",
+                       "(--header or --no-header)");
+  }
+  if (options.vertices.names.empty() && !are_identifiers(numbers)) return;
+  for (Index vertex = 0; vertex < options.vertices.count; ++vertex) {
+    const std::string_view name = layout.heading[layout.columns[vertex]];
+    if (name == options.vertices.label(vertex)) continue;
+    return source.note("the header does not match the vertices, so the columns were taken in order, and vertex ",
+                       excerpt(options.vertices.label(vertex)), " got the values of ", excerpt(name),
+                       "; to place them by name, spell the names as the graph does");
+  }
+}
+
+/// Rule 4. Beside the times and the index of pandas, surplus columns of words are labels or remarks.
+inline TimeRows place_in_order(const Grid& grid, const TimeRows& found, const std::vector<std::size_t>& used,
+                               Index count) {
+  TimeRows layout{.heading = found.heading, .first_row = found.first_row, .times = found.times};
+  std::ranges::set_difference(used, found.times, std::back_inserter(layout.columns));
+  const bool has_index = grid.table().has_row_index() && std::erase(layout.columns, 0) > 0;
+  Index surplus = std::ssize(layout.columns) - count;
+  std::erase_if(layout.columns, [&](std::size_t column) {
+    const bool has_words =
+        grid.table().kind(column) == ColumnKind::words && (grid.rows() > 1 || !looks_like_value(grid.cell(0, column)));
+    if (!has_words || (found.times.empty() && column != used[0]) || surplus-- <= 0) return false;
+    (found.times.empty() ? layout.times : layout.others).push_back(column);
+    return true;
+  });
+  if (has_index && layout.times.empty()) layout.times = {0};
+  return layout;
+}
+
+/// Rule 2. Times may count up as vertices do, and so does the index of pandas.
+inline bool has_vertex_column(Source& source, const Grid& grid, const TimeRows& layout,
+                              const std::vector<std::size_t>& used, const SignalFileOptions& options, Wanted wanted) {
+  const Table& table = grid.table();
+  const auto column =
+      options.vertex_column.value_or(true) ? find_vertex_column(source, grid, used, options, wanted) : std::nullopt;
+  if (!column || std::ranges::count(layout.times, *column) > 0) return false;
+  if (*column == 0 && table.has_row_index() && parse_count(grid.cell(grid.rows() - 1, 0)) == grid.rows() - 1) {
+    return false;
+  }
+  const bool may_be_times = table.kind(*column) == ColumnKind::numbers && !has_vertex_heading(table, *column);
+  if (may_be_times && layout.times.empty() && std::ssize(used) == options.vertices.count + 1) {
+    source.warn("column ", table.column_name(*column), " was taken for the vertices, though the others are one for ",
+                "each vertex; head it 'time' or 'vertex'");
+  }
+  return true;
 }
 
 inline std::optional<TimeRows> find_time_rows(Source& source, const Grid& grid, const SignalFileOptions& options,
                                               Wanted wanted) {
-  const Table& table = grid.table();
-  const VertexLabels& labels = options.vertices;
-  if (labels.count < 2 || 2 * static_cast<Index>(table.width()) <= labels.count) return std::nullopt;
+  const Index count = options.vertices.count;
+  if (count < 2 || 2 * static_cast<Index>(grid.table().width()) <= count) return std::nullopt;
   if (options.vertex_column.value_or(false) || !options.axes.empty()) return std::nullopt;
-  const std::vector<std::size_t> used = grid.used_columns(labels.count);
-  std::optional<TimeRows> layout;
-  for (const Cells& header : table.headers()) {
-    if (!layout) layout = match_heading(grid, header, 0, used, labels);
+  if (wanted == Wanted::coordinates && grid.rows() == count) return std::nullopt;
+  const std::vector<std::size_t> used = grid.used_columns(count);
+  const TimeRows found = find_heading(grid, used, options);
+  if (!may_have_time_rows(grid, found, options)) return std::nullopt;
+  if (names_vertices(found, options.vertices) && !is_only_renamed(grid, found, used)) {
+    return place_by_name(grid, found, options.vertices);
   }
-  if (table.headers().empty() && !options.text.header && grid.rows() > 1) {
-    Cells first;
-    for (std::size_t column = 0; column < table.width(); ++column) first.push_back(grid.cell(0, column));
-    layout = match_heading(grid, first, 1, used, labels);
+  if (has_vertex_column(source, grid, found, used, options, wanted)) return std::nullopt;
+  TimeRows layout = place_in_order(grid, found, used, count);
+  if (const Index columns = std::ssize(layout.columns); columns != count) {
+    if (found.times.empty() || columns == 0 || grid.rows() == count) return std::nullopt;
+    source.fail("beside the times in column ", excerpt(found.heading[found.times[0]]), " there are ", columns,
+                " column(s), but the graph has ", count, " vertices");
   }
-  if (!layout) return match_width(source, grid, used, options, wanted);
-  // In a square table with no times, a name can only pick a column.
-  const bool picks_name = !options.column.empty() && parse_count(options.column) < 0;
-  if (picks_name && layout->time == no_column && grid.rows() == labels.count) return std::nullopt;
-  std::erase(layout->others, layout->time);
-  if (!layout->others.empty()) {
-    source.note(layout->others.size(), " column(s), such as ", table.column_name(layout->others[0]),
-                ", belong to no vertex and were ignored");
-  }
+  warn_of_unused_names(source, grid, layout, options);
   return layout;
 }
 

@@ -80,6 +80,8 @@ inline void refuse_foreign_format(const Source& source) {
          return is_one_of(file.first_line, {"$meshformat", "$nod"});
        }},
       {"an STL file", "its triangles share no vertices, so merge them with `meshio convert FILE mesh.ply`", is_stl},
+      {"a binary OFF file", "save it as text, or as PLY",
+       [](File file) { return file.first_line.ends_with("off binary") && file.is_binary; }},
       {"a NetCDF file", "save a variable with numpy.save('signal.npy', xarray.open_dataset(FILE)[NAME])",
        [](File file) { return file.has_magic("CDF\x01") || file.has_magic("CDF\x02") || file.has_magic("CDF\x05"); }},
       {"an HDF5 or NetCDF-4 file", "save a data set with numpy.save('signal.npy', h5py.File(FILE)[NAME])",

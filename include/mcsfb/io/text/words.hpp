@@ -44,7 +44,8 @@ inline std::string lower_case(std::string_view text) {
   return lower;
 }
 
-/// The single character for a Latin letter and a combining accent, or 0.
+/// The single character for a Latin letter and a combining accent, or 0. It decides which names are one vertex and how
+/// they sort, so stored files depend on this table.
 inline std::uint32_t compose(char letter, std::uint32_t accent) {
   struct Accent {
     std::uint32_t code;
