@@ -56,6 +56,30 @@ Sparse random_graph(detail::Random& random) {
   return graph;
 }
 
+/// Never change this. A 6 × 6 lattice numbered out of order, with a hub, then a pair and an isolated vertex.
+Sparse frozen_graph() {
+  Matrix<double> upper = Matrix<double>::Zero(40, 40);
+  for (int cell = 0; cell < 36; ++cell) {
+    if (cell % 6 < 5) upper(cell * 7 % 36, (cell + 1) * 7 % 36) = 1;
+    if (cell < 30) upper(cell * 7 % 36, (cell + 6) * 7 % 36) = 1 + cell % 11;
+    if (cell % 3 == 1) upper(cell, 36) = 0.1;
+  }
+  upper(37, 39) = 1e300;
+  return (upper + upper.transpose()).sparseView(0, 0);
+}
+
+TEST_CASE("the bytes of a stored graph keep their meaning", "[codec]") {
+  const std::vector<unsigned char> bytes{
+      204, 114, 19,  9,   120, 103, 53,  206, 251, 167, 68,  72,  177, 101, 156, 173, 33,  204, 23,  126, 209, 111,
+      176, 111, 201, 242, 77,  251, 55,  171, 41,  156, 239, 124, 50,  29,  214, 191, 21,  73,  140, 11,  38,  44,
+      83,  145, 245, 25,  33,  35,  235, 250, 37,  6,   137, 183, 67,  1,   253, 153, 1,   107, 48,  182, 166, 254,
+      162, 241, 23,  153, 86,  0,   196, 241, 186, 242, 181, 230, 10,  76,  94,  235, 217, 130, 162, 74,  43,  28,
+      172, 34,  39,  34,  218, 3,   242, 30,  68,  0,   58,  206, 60,  32,  144, 0,   0,   61,  95,  125, 245, 96,
+      0,   0,   128, 0,   0,   235, 64,  0,   0,   0,   0,   2,   64,  0,   0,   213, 73,  59,  112, 0,   0,   32,
+      0,   0,   15,  51,  51,  51,  51,  51,  51,  85,  160, 0,   0,   56,  0,   0,   0,   0,   0,   2};
+  CHECK(same(decode_graph(std::string(bytes.begin(), bytes.end()), 40, 1000), rows_of(frozen_graph())));
+}
+
 TEST_CASE("a coded graph comes back exactly", "[codec]") {
   for (const auto& [name, adjacency] : awkward_graphs()) {
     INFO(name);
