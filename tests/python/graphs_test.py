@@ -54,6 +54,15 @@ def test_meshes(tmp_path):
             mcsfb.mesh_graph(positions, bad)
 
 
+def test_triangles_with_corners_of_their_own_are_welded(tmp_path):
+    path = tmp_path / "soup.obj"
+    path.write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3\nf 4 5 6\n")
+    with pytest.warns(mcsfb.InputWarning, match="weld"):
+        apart = mcsfb.read_graph(path)
+    assert np.argwhere(np.triu((mcsfb.read_graph(path, weld=True) - apart).toarray())).tolist() == [[1, 3], [2, 5]]
+    assert mcsfb.read_graph(path, weld=True, on_faces=True).toarray().tolist() == [[0, 1], [1, 0]]
+
+
 def test_cotangent_weights():
     graph = mcsfb.mesh_graph([[0, 0], [2, 0], [1, 2]], np.array([[0, 1, 2]]), weights="cotangent")
     assert_allclose(graph.toarray(), np.array([[0, 0.75, 0.5], [0.75, 0, 0.5], [0.5, 0.5, 0]]) / 2)
