@@ -73,7 +73,7 @@ TEST_CASE("times may have a unit, fill several columns, or be the index of panda
   check_time_rows({3}, {"Time (s),a,b,c\n0.0,1.5,2,3\n0.5,4,5,6\n", "t [ms],a,b,c\n0,1.5,2,3\n1,4,5,6\n",
                         "a,b,c,time_utc\n1.5,2,3,0\n4,5,6,1\n", ",a,b,c\n0,1.5,2,3\n1,4,5,6\n",
                         ",time,a,b,c\n0,0.0,1.5,2,3\n1,0.5,4,5,6\n", "year,month,2,0,1\n2024,1,3,1.5,2\n2024,2,6,4,5\n",
-                        "first,second,t\n1.5,2,3\n4,5,6\n"});
+                        "Dateland,time_2,c\n1.5,2,3\n4,5,6\n", "first,second,t\n1.5,2,3\n4,5,6\n"});
   const SignalFile file =
       signal_file("date,time,0,1,2\n2024-01-01,10:00,1.5,2,3\n2024-01-01,11:00,4,5,6\n", {.vertices = {3}});
   CHECK(identical(file.signals(), readings));

@@ -154,6 +154,7 @@ TEST_CASE("the parser that stands in for from_chars rounds as the compiler does"
            {"1e-400", 0},
            {"-1e-400", -0.0},
            {"1e-99999999999999999999999", 0},
+           {"1.5e-99999999999999999999999", 0},
            {"0e999", 0},
            {long_one, 1},
            {"-Infinity", -std::numeric_limits<double>::infinity()}}) {
@@ -167,8 +168,9 @@ TEST_CASE("the parser that stands in for from_chars rounds as the compiler does"
     if (detail::is_finite(value)) CHECK(bits_of(text) == std::bit_cast<std::uint64_t>(value));
   }
   double value = 0;
-  for (const char* text : {"", "-", ".", "+1", " 1", "1 ", "1e", "1e+", "1e+-1", "e1", "1,5", "1.2.3", "0x10", "1e309",
-                           "1e-400x", "in", "nan("}) {
+  for (const char* text :
+       {"",      "-",    ".",     "+1",      " 1",  "1 ",    "1e",    "1e+",  "1e+-1",   "e1", "1,5",
+        "1.2.3", "0x10", "1e309", "1e-400x", "1.e", "1.5e+", "1e5.2", "inf.", "1.0e999", "in", "nan("}) {
     INFO(text);
     CHECK_FALSE(detail::parse_decimal(text, value));
     CHECK_FALSE(detail::parse_plain(text, value));

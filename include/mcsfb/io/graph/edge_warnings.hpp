@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -35,12 +36,8 @@ inline void warn_of_time_stamps(Source& source, const Table& table, std::size_t 
   constexpr double latest = 4.1e9;
   if (has_weight_heading(table, column)) return;
   for (const double unit : {1.0, 1e3, 1e6, 1e9}) {
-    const auto is_stamp = [&](std::size_t i) {
-      return weights[i].real() >= earliest * unit && weights[i].real() <= latest * unit;
-    };
-    std::size_t count = 0;
-    while (count < weights.size() && is_stamp(count)) ++count;
-    if (count < weights.size()) continue;
+    const auto is_stamp = [&](double weight) { return weight >= earliest * unit && weight <= latest * unit; };
+    if (!std::ranges::all_of(weights.reals(), is_stamp)) continue;
     return source.warn("the weights in column ", table.column_name(column), " look like time stamps; to ignore them, ",
                        "set weight_column (--weight-column none)");
   }
@@ -50,8 +47,8 @@ inline void warn_of_time_stamps(Source& source, const Table& table, std::size_t 
 /// occur as second ends. A path or a ring with small whole weights could pass too, but shows in its ends.
 inline bool weights_look_like_ends(const Entries& entries) {
   constexpr std::size_t fewest_rows = 5;  // Fewer can agree by chance.
-  std::vector<double> ends;
-  std::vector<double> weights;
+  std::set<double> ends;
+  std::set<double> weights;
   std::size_t steps = 0;
   for (std::size_t i = 0; i < entries.places.size(); ++i) {
     const Entries::Place& place = entries.places[i];
@@ -59,15 +56,10 @@ inline bool weights_look_like_ends(const Entries& entries) {
       return false;
     }
     if (place.column == place.row + 1) ++steps;
-    ends.push_back(place.column);
-    weights.push_back(entries.values[i].real());
+    ends.insert(place.column);
+    weights.insert(entries.values[i].real());
   }
-  for (std::vector<double>* values : {&ends, &weights}) {
-    std::sort(values->begin(), values->end());
-    values->erase(std::unique(values->begin(), values->end()), values->end());
-  }
-  const Index shared = std::count_if(weights.begin(), weights.end(),
-                                     [&](double w) { return std::binary_search(ends.begin(), ends.end(), w); });
+  const Index shared = std::ranges::count_if(weights, [&](double weight) { return ends.contains(weight); });
   return entries.places.size() >= fewest_rows && 2 * steps < entries.places.size() &&
          2 * shared > std::max(std::ssize(ends), std::ssize(weights));
 }

@@ -41,17 +41,16 @@ inline void refuse_markup(const Source& source) {
 }
 
 inline void refuse_negative_weights(const Source& source, const Entries& entries) {
-  if (entries.values.is_complex()) return;
-  const std::size_t count = entries.values.size();
-  std::size_t negative = 0;
-  while (negative < count && entries.values[negative].real() >= 0) ++negative;
-  if (negative == count) return;
+  const std::vector<double>& weights = entries.values.reals();
+  const std::size_t negative =
+      std::ranges::find_if(weights, [](double weight) { return weight < 0; }) - weights.begin();
+  if (negative == weights.size() || entries.values.is_complex()) return;
   bool signs_of_laplacian = true;
   bool has_diagonal = false;
-  for (std::size_t entry = 0; entry < count; ++entry) {
+  for (std::size_t entry = 0; entry < weights.size(); ++entry) {
     const bool diagonal = entries.places[entry].row == entries.places[entry].column;
     has_diagonal = has_diagonal || diagonal;
-    signs_of_laplacian = signs_of_laplacian && entries.values[entry].real() * (diagonal ? 1 : -1) >= 0;
+    signs_of_laplacian = signs_of_laplacian && weights[entry] * (diagonal ? 1 : -1) >= 0;
   }
   source.fail_at(entries.places[negative].line, "a negative weight: ", describe_entry(entries, negative),
                  signs_of_laplacian && has_diagonal ? "; the file seems to hold a Laplacian already" : "",

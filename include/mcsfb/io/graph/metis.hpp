@@ -10,33 +10,24 @@
 namespace mcsfb::detail {
 
 /// An empty line is a vertex with no neighbours, so that only comments are skipped.
-class MetisLines {
- public:
-  explicit MetisLines(const Source& source) : rest_(source.bytes) {}
+struct MetisLines {
+  std::string_view rest;
+  Cells words{};
+  Index line = 0;
+
+  /// Starts at the first line that has words.
+  explicit MetisLines(const Source& source) : rest(source.bytes) {
+    while (words.empty() && next()) continue;
+  }
 
   bool next() {
-    while (!rest_.empty()) {
-      ++line_;
-      text_ = trim(take_line(rest_));
-      if (!is_comment(text_)) return true;
+    while (!rest.empty()) {
+      ++line;
+      split_words(take_line(rest), words);
+      if (words.empty() || !is_comment(words[0])) return true;
     }
     return false;
   }
-
-  /// The words of the first line that has any.
-  Cells header() {
-    Cells words;
-    while (words.empty() && next()) split_words(text_, words);
-    return words;
-  }
-
-  [[nodiscard]] std::string_view text() const { return text_; }
-  [[nodiscard]] Index line() const { return line_; }
-
- private:
-  std::string_view rest_;
-  std::string_view text_;
-  Index line_ = 0;
 };
 
 /// The third word's digits say whether there are vertex sizes, vertex weights and edge weights.
@@ -52,13 +43,13 @@ inline bool has_metis_name(const Source& source) {
 /// Whether the first line could be the header, and the name of the file or its number of lines agrees.
 inline bool may_be_metis(const Source& source) {
   MetisLines lines(source);
-  const Cells header = lines.header();
+  const Cells header = lines.words;
   if (!is_metis_header(header)) return false;
   if (has_metis_name(source)) return true;
   const Index vertices = parse_count(header[0]);
   Index count = 0;
   while (lines.next()) {
-    if (++count > vertices && !lines.text().empty()) return false;
+    if (++count > vertices && !lines.words.empty()) return false;
   }
   return count >= vertices && parse_count(header[1]) > 0;
 }
@@ -66,15 +57,15 @@ inline bool may_be_metis(const Source& source) {
 /// The sizes and weights of vertices are skipped. `vertex_count` is the caller's, or 0.
 inline Entries read_metis(Source& source, Index vertex_count) {
   MetisLines lines(source);
-  Cells words = lines.header();
+  const Cells& words = lines.words;
   const auto whole = [&](std::string_view word, std::string_view what, Index least, Index most) {
-    return read_whole(source, lines.line(), word, what, least, most);
+    return read_whole(source, lines.line, word, what, least, most);
   };
   if (!is_metis_header(words))
-    source.fail_at(lines.line(), "a METIS file starts with 'VERTICES EDGES [FORMAT [WEIGHTS]]'");
+    source.fail_at(lines.line, "a METIS file starts with 'VERTICES EDGES [FORMAT [WEIGHTS]]'");
   const Index edges = whole(words[1], "the number of edges", 0, limits::file_entries / 2);
   if (4 * edges > std::ssize(source.bytes)) {
-    source.fail_at(lines.line(), "the file is cut short: it is too small for ", edges, " edges");
+    source.fail_at(lines.line, "the file is cut short: it is too small for ", edges, " edges");
   }
   const Index vertices = whole(words[0], "the number of vertices", 1, most_vertices(edges));
   const Index format = words.size() > 2 ? parse_count(words[2]) : 0;
@@ -87,16 +78,15 @@ inline Entries read_metis(Source& source, Index vertex_count) {
   NumberReader numbers(source, std::nullopt, true);
   Index vertex = 0;
   for (; lines.next(); ++vertex) {
-    split_words(lines.text(), words);
     if (words.empty()) continue;
-    if (vertex >= vertices) source.fail_at(lines.line(), "there are more lines than the ", vertices, " vertices");
+    if (vertex >= vertices) source.fail_at(lines.line, "there are more lines than the ", vertices, " vertices");
     if (std::ssize(words) < skipped || (std::ssize(words) - skipped) % step != 0) {
-      source.fail_at(lines.line(), "a weight is missing: the line has ", words.size(), " number(s)");
+      source.fail_at(lines.line, "a weight is missing: the line has ", words.size(), " number(s)");
     }
     for (Index k = skipped; k < std::ssize(words); k += step) {
       const Index neighbour = whole(words[k], "a neighbour", 1, vertices) - 1;
-      if (neighbour == vertex) source.fail_at(lines.line(), "vertex ", vertex + 1, " is its own neighbour");
-      entries.add(vertex, neighbour, step == 2 ? numbers.read(words[k + 1], lines.line()) : 1.0, lines.line());
+      if (neighbour == vertex) source.fail_at(lines.line, "vertex ", vertex + 1, " is its own neighbour");
+      entries.add(vertex, neighbour, step == 2 ? numbers.read(words[k + 1], lines.line) : 1.0, lines.line);
     }
   }
   numbers.finish();

@@ -18,13 +18,6 @@ inline bool is_latitude(std::string_view name) {
   return is_one_of(keyword(name), {"lat", "latitude"});
 }
 
-/// Whether the cells of a column are whole numbers that all differ.
-inline bool holds_identifiers(const Grid& grid, std::size_t column) {
-  std::vector<Index> numbers(grid.rows());
-  for (Index row = 0; row < grid.rows(); ++row) numbers[row] = parse_count(grid.cell(row, column));
-  return are_identifiers(numbers);
-}
-
 /// Those of `columns` that a header calls x, y and z, or else longitude and latitude, in that order. None, unless there
 /// are at least two. `geographic` tries longitude and latitude first.
 inline std::vector<std::size_t> named_axes(const Table& table, const std::vector<std::size_t>& columns,
@@ -55,9 +48,9 @@ inline std::vector<std::size_t> named_axes(const Table& table, const std::vector
 inline bool first_identifies_points(const Source& source, const Grid& grid, const std::vector<std::size_t>& columns,
                                     const VertexLabels& labels) {
   const Table& table = grid.table();
-  const std::vector<VertexKey> keys = grid.keys(columns[0]);
+  const Cells keys = grid.keys(columns[0]);
   if (const auto axes = named_axes(table, columns); !axes.empty()) {
-    return std::ranges::count(axes, columns[0]) == 0 && holds_identifiers(grid, columns[0]);
+    return std::ranges::count(axes, columns[0]) == 0 && are_identifiers(keys);
   }
   if (table.is_headed(columns[0], {"x", "signal1"}) || !look_like_vertices(keys, labels)) return false;
   if (!table.headers().empty() || columns.size() > 3) return true;

@@ -45,10 +45,9 @@ class Grid {
     return {cells_.begin() + row * width, cells_.begin() + (row + 1) * width};
   }
 
-  [[nodiscard]] std::vector<VertexKey> keys(std::size_t column) const {
-    std::vector<VertexKey> found;
-    found.reserve(lines_.size());
-    for (Index row = 0; row < rows(); ++row) found.push_back({cell(row, column), line(row)});
+  [[nodiscard]] Cells keys(std::size_t column) const {
+    Cells found(rows());
+    for (Index row = 0; row < rows(); ++row) found[row] = cell(row, column);
     return found;
   }
 

@@ -74,7 +74,7 @@ inline std::optional<std::size_t> find_vertex_column(const Source& source, const
   }
   if (wanted == Wanted::coordinates && !options.axes.empty()) {
     const bool identifies =
-        labels.count > 0 ? look_like_vertices(grid.keys(first), labels) : holds_identifiers(grid, first);
+        labels.count > 0 ? look_like_vertices(grid.keys(first), labels) : are_identifiers(grid.keys(first));
     return first == 0 && identifies ? std::optional(first) : std::nullopt;
   }
   const bool found = wanted == Wanted::coordinates ? first_identifies_points(source, grid, candidates, labels)

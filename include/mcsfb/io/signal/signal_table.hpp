@@ -22,13 +22,6 @@ struct ParsedSignals {
   bool is_transposed = false;  ///< The file had a row for each signal.
 };
 
-/// Whether every row is a whole number, or two joined by a comma as in `-3,14`.
-inline bool may_be_decimal_commas(const Cells& lines) {
-  return std::all_of(lines.begin(), lines.end(), [](std::string_view line) {
-    return !contains(line, " ") && (is_missing(line) || parse_number(line, true));
-  });
-}
-
 /// A column with decimal commas looks like two columns, or like `vertex,value` rows. Returns whether it is one.
 inline bool is_decimal_comma_column(Source& source, const SignalFileOptions& options, Wanted wanted) {
   const TextOptions& text = options.text;
@@ -36,17 +29,18 @@ inline bool is_decimal_comma_column(Source& source, const SignalFileOptions& opt
   if (wanted == Wanted::coordinates || find_separator(source.bytes) != ',') return false;
   Cells lines;
   std::string_view heading;
-  std::vector<VertexKey> keys;
+  Cells keys;
   for (std::string_view rest = source.bytes; !rest.empty();) {
     const std::string_view line = trim(take_line(rest));
     if (line.empty() || is_comment(line) || (lines.empty() && !looks_like_value(line))) {
       if (lines.empty() && !line.empty()) heading = line;
       continue;
     }
+    if (contains(line, " ") || !(is_missing(line) || parse_number(line, true))) return false;
     lines.push_back(line);
-    keys.push_back({line.substr(0, line.find(','))});
+    keys.push_back(line.substr(0, line.find(',')));
   }
-  if (lines.empty() || contains(heading, ",") || !may_be_decimal_commas(lines)) return false;
+  if (lines.empty() || contains(heading, ",")) return false;
   if (text.decimal_comma) return true;
   const bool has_header = !heading.empty() && !is_comment(heading);
   const bool has_vertices = options.vertex_column.value_or(true) && look_like_vertices(keys, options.vertices);
@@ -73,13 +67,30 @@ inline std::vector<Index> rows_in_file_order(const Grid& grid, Index count) {
   return rows;
 }
 
+inline constexpr std::string_view not_vertices =
+    "; if the column holds no vertices, set vertex_column (--no-vertex-column)";
+
+/// The row of each vertex, or -1, from the column that names them.
+inline std::vector<Index> rows_by_vertex(const Source& source, const Grid& grid, std::size_t column,
+                                         const VertexLabels& labels) {
+  const std::vector<Index> vertices = match_vertices(grid.keys(column), labels);
+  std::vector<Index> rows(labels.count > 0 ? labels.count : grid.rows(), -1);
+  for (Index row = 0; row < grid.rows(); ++row) {
+    const auto refuse = [&](const auto&... cause) { source.fail_at(grid.line(row), cause..., not_vertices); };
+    if (vertices[row] < 0) refuse(excerpt(grid.cell(row, column)), " is none of the ", rows.size(), " vertices");
+    Index& place = rows[vertices[row]];
+    if (place >= 0) refuse("vertex ", excerpt(grid.cell(row, column)), " was given on line ", grid.line(place));
+    place = row;
+  }
+  return rows;
+}
+
 /// Names that the caller has no vertices for. They stay in the file's order.
-inline std::vector<std::string> read_own_names(const Source& source, const std::vector<VertexKey>& keys,
+inline std::vector<std::string> read_own_names(const Source& source, const Grid& grid, std::size_t column,
                                                Wanted wanted) {
-  std::vector<std::string> names;
-  names.reserve(keys.size());
-  for (const VertexKey& key : keys) names.push_back(normalized_text(without_text_mark(key.cell)));
-  rows_by_vertex(source, keys, {.count = std::ssize(names), .names = names});
+  std::vector<std::string> names(grid.rows());
+  for (Index row = 0; row < grid.rows(); ++row) names[row] = normalized_text(without_text_mark(grid.cell(row, column)));
+  rows_by_vertex(source, grid, column, {.count = std::ssize(names), .names = names});
   if (wanted != Wanted::coordinates && !std::is_sorted(names.begin(), names.end(), in_natural_order)) {
     source.fail("the rows have names that are not in order, so the graph's vertices are needed to place them",
                 not_vertices);
@@ -114,8 +125,7 @@ inline bool can_place_rows(const Grid& grid, std::size_t column, const VertexLab
   if (!labels.names.empty()) return true;
   if (grid.table().kind(column) == ColumnKind::words) return false;
   if (wanted != Wanted::coordinates || labels.count > 0) return true;
-  const std::vector<Index> vertices = match_vertices(grid.keys(column), labels);
-  return std::find(vertices.begin(), vertices.end(), -1) == vertices.end();
+  return std::ranges::count(match_vertices(grid.keys(column), labels), -1) == 0;
 }
 
 /// The places of the columns that the caller asked for, among `count` that may have `names`. All, if there are none.
@@ -189,13 +199,13 @@ inline ParsedSignals read_signal_table(Source& source, const SignalFileOptions& 
   const bool has_row_per_signal = !columns.vertex && std::ssize(columns.values) == labels.count;
   std::vector<Index> rows = rows_in_file_order(grid, has_row_per_signal ? 0 : labels.count);
   if (columns.vertex && can_place_rows(grid, *columns.vertex, labels, wanted)) {
-    rows = rows_by_vertex(source, grid.keys(*columns.vertex), labels);
+    rows = rows_by_vertex(source, grid, *columns.vertex, labels);
     parsed.by_vertex = true;
     if (grid.table().headers().empty() && options.axes.empty()) {
       source.note("column ", *columns.vertex + 1, " was taken for the vertices");
     }
   } else if (columns.vertex && labels.count == 0) {
-    parsed.names = read_own_names(source, grid.keys(*columns.vertex), wanted);
+    parsed.names = read_own_names(source, grid, *columns.vertex, wanted);
   } else if (columns.vertex) {
     source.note("the graph has no names to match column ", grid.table().column_name(*columns.vertex),
                 " with; the rows were taken in order");

@@ -27,19 +27,21 @@ struct TimeRows {
 
 /// Rule 1. A unit may follow, as in `Time (s)`. Short words may also name vertices, so the caller can rule them out.
 inline bool is_time_heading(std::string_view cell, bool allow_short) {
-  const std::string word = keyword(cell.substr(0, cell.find_first_of("([/")));
-  if (word.starts_with("time") || word.starts_with("date")) return std::ranges::none_of(word, is_digit);
-  return allow_short && is_one_of(word, {"t", "step", "year", "month", "day", "hour", "minute", "second"});
+  const std::string_view name = cell.substr(0, cell.find_first_of("([/"));
+  const std::string first_word = lower_case({name.begin(), std::ranges::find_if_not(name, is_letter)});
+  if (is_one_of(first_word, {"time", "date", "datetime", "timestamp", "timestep"}))
+    return std::ranges::none_of(name, is_digit);
+  return allow_short && is_one_of(keyword(name), {"t", "step", "year", "month", "day", "hour", "minute", "second"});
 }
 
 /// Sorts the `used` columns by their headings. A heading that repeats a vertex places none.
 inline TimeRows read_heading(const Cells& heading, const std::vector<std::size_t>& used, const VertexLabels& labels) {
   std::vector<std::string> plain(used.size());
-  std::vector<VertexKey> keys(used.size());
-  for (std::size_t i = 0; i < used.size(); ++i) keys[i].cell = heading[used[i]];
+  Cells keys(used.size());
+  for (std::size_t i = 0; i < used.size(); ++i) keys[i] = heading[used[i]];
   const std::vector<Index> as_written = match_vertices(keys, labels);
   for (std::size_t i = 0; i < used.size(); ++i) {
-    if (as_written[i] < 0) keys[i].cell = plain[i] = plain_identifier(std::string(keys[i].cell));
+    if (as_written[i] < 0) keys[i] = plain[i] = plain_identifier(std::string(keys[i]));
   }
   const std::vector<Index> vertices = match_vertices(keys, labels);
   TimeRows layout{.heading = heading, .columns = std::vector(labels.count, no_column)};
@@ -114,23 +116,21 @@ inline void warn_of_unused_names(Source& source, const Grid& grid, const TimeRow
                                  const SignalFileOptions& options) {
   constexpr std::size_t fewest_columns = 4;  // Fewer can be whole numbers by chance.
   const bool has_header = layout.first_row > 0 || !grid.table().headers().empty();
-  std::vector<Index> numbers;
-  for (const std::size_t column : layout.columns) {
-    numbers.push_back(parse_count(has_header ? layout.heading[column] : grid.cell(0, column)));
-  }
+  Cells names;
+  for (const std::size_t column : layout.columns)
+    names.push_back(has_header ? layout.heading[column] : grid.cell(0, column));
   if (!has_header) {
-    if (options.text.header || grid.rows() < 2 || numbers.size() < fewest_columns || !are_identifiers(numbers)) return;
+    if (options.text.header || grid.rows() < 2 || names.size() < fewest_columns || !are_identifiers(names)) return;
     const auto is_whole = [&](std::size_t column) { return parse_count(grid.cell(1, column)) >= 0; };
     if (std::ranges::all_of(layout.columns, is_whole)) return;
     return source.note("line ", grid.line(0), " was taken for a signal, but may hold identifiers; set header ",
                        "(--header or --no-header)");
   }
-  if (options.vertices.names.empty() && !are_identifiers(numbers)) return;
+  if (options.vertices.names.empty() && !are_identifiers(names)) return;
   for (Index vertex = 0; vertex < options.vertices.count; ++vertex) {
-    const std::string_view name = layout.heading[layout.columns[vertex]];
-    if (name == options.vertices.label(vertex)) continue;
+    if (names[vertex] == options.vertices.label(vertex)) continue;
     return source.note("the header does not match the vertices, so the columns were taken in order, and vertex ",
-                       excerpt(options.vertices.label(vertex)), " got the values of ", excerpt(name),
+                       excerpt(options.vertices.label(vertex)), " got the values of ", excerpt(names[vertex]),
                        "; to place them by name, spell the names as the graph does");
   }
 }

@@ -3,9 +3,7 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cstdint>
 #include <cstdlib>
-#include <limits>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -15,53 +13,26 @@
 
 namespace mcsfb::detail {
 
-/// `inf`, `infinity`, `nan` or `nan(chars)`, in any letter case.
-inline bool parse_non_finite(std::string_view text, double& value) {
-  const std::string word = lower_case(text);
-  const bool has_payload = word.starts_with("nan(") && word.ends_with(')') &&
-                           word.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_", 4) == word.size() - 1;
-  if (!has_payload && !is_one_of(word, {"inf", "infinity", "nan"})) return false;
-  value = word[0] == 'i' ? std::numeric_limits<double>::infinity() : std::numeric_limits<double>::quiet_NaN();
-  return true;
-}
-
 /// What `std::from_chars` accepts, correctly rounded; and a number too small for `double` is 0. The locale affects only
 /// which decimal mark `strtod` expects, so that is given none: 1.25e3 goes to it as 125e1.
 inline bool parse_decimal(std::string_view text, double& value) {
-  const auto take = [&](std::string_view marks) {
-    const bool found = !text.empty() && marks.find(text.front()) != std::string_view::npos;
-    text.remove_prefix(found ? 1 : 0);
-    return found;
-  };
-  const auto take_digits = [&] {
-    const std::string_view digits = text.substr(0, std::find_if_not(text.begin(), text.end(), is_digit) - text.begin());
-    text.remove_prefix(digits.size());
-    return digits;
-  };
-  const bool negative = take("-");
-  if (text.empty()) return false;
-  double size = 0;
-  if (is_digit(text.front()) || text.front() == '.') {
-    std::string digits(take_digits());
-    const std::string_view fraction = take(".") ? take_digits() : std::string_view();
-    digits += fraction;
-    std::int64_t exponent = 0;
-    if (take("eE")) {
-      const bool downwards = text.starts_with('-');
-      take("+-");
-      if (text.empty()) return false;
-      constexpr std::int64_t saturation = 1'000'000'000'000;  // More than the digits of any number can offset.
-      for (const char c : take_digits()) exponent = std::min(10 * exponent + (c - '0'), saturation);
-      if (downwards) exponent = -exponent;
-    }
-    if (digits.empty() || !text.empty()) return false;
-    size = std::strtod((digits + 'e' + std::to_string(exponent - std::ssize(fraction))).c_str(), nullptr);
-    if (!is_finite(size)) return false;
-  } else if (!parse_non_finite(text, size)) {
-    return false;
+  // `strtod` would also take blanks, a plus sign, the locale's mark and hexadecimal digits.
+  if (text.empty() || text[0] == '+' || !is_ascii(text) || std::ranges::any_of(text, is_blank)) return false;
+  if (text.find_first_of(",xX") != std::string_view::npos) return false;
+  std::string plain(text);
+  char* end = nullptr;
+  if (const std::size_t point = plain.find('.'); point != std::string::npos) {
+    char* const fraction = plain.data() + point + 1;
+    end = std::find_if_not(fraction, plain.data() + plain.size(), is_digit);
+    const Index decimals = end - fraction;
+    const long long exponent = (*end == 'e' || *end == 'E') && end[1] != 0 ? std::strtoll(end + 1, &end, 10) : 0;
+    if (end != plain.data() + plain.size()) return false;
+    constexpr long long lowest = -1'000'000'000'000;  // More than the digits of any number can offset.
+    plain =
+        plain.erase(point, 1).substr(0, point + decimals) + 'e' + std::to_string(std::max(exponent, lowest) - decimals);
   }
-  value = negative ? -size : size;
-  return true;
+  value = std::strtod(plain.c_str(), &end);
+  return end == plain.data() + plain.size() && (is_finite(value) || is_letter(text[text[0] == '-' ? 1 : 0]));
 }
 
 /// Whether the whole of `text` is a whole number as C writes it, and in range.

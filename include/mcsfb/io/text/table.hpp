@@ -95,11 +95,10 @@ class Table {
     if (std::size_t position = 0; parse_plain(name, position) && position >= 1 && position <= width()) {
       return position - 1;
     }
-    std::string names = column_name(0);
-    for (std::size_t column = 1; column < std::min(width(), most_listed_names); ++column) {
-      names += ", " + column_name(column);
-    }
-    source_->fail("there is no column ", excerpt(name), "; the columns are ", names);
+    if (headers_.empty())
+      source_->fail("there is no column ", excerpt(name), "; the columns are numbered 1 to ", width());
+    source_->fail("there is no column ", excerpt(name), "; the columns are ",
+                  listed({headers_[0].begin(), headers_[0].end()}));
   }
 
   /// Moves to the next row of data.

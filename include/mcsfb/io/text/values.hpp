@@ -46,6 +46,7 @@ class Values {
   [[nodiscard]] std::complex<double> operator[](std::size_t at) const {
     return {real_[at], is_complex() ? imaginary_[at] : 0.0};
   }
+  [[nodiscard]] const std::vector<double>& reals() const { return real_; }
   [[nodiscard]] std::size_t size() const { return real_.size(); }
   [[nodiscard]] bool is_complex() const { return !imaginary_.empty(); }
 
