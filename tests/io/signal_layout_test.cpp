@@ -39,7 +39,7 @@ void check_time_rows(const VertexLabels& vertices, std::initializer_list<std::st
 
 TEST_CASE("a table may have a row for each time", "[io]") {
   check_time_rows(sensors, {"330,101,205\n3,1.5,2\n6,4,5\n", "330.0 1.01e2 205.0\n3 1.5 2\n6 4 5\n",
-                            "time,330,101,205\n0,3,1.5,2\n1,6,4,5\n",
+                            "time,330,101,205\n0,3,1.5,2\n1,6,4,5\n", "vertex,330,101,205\nrain,3,1.5,2\nsnow,6,4,5\n",
                             ",330,101,205\n2024-05-01 00:00,3,1.5,2\n2024-05-01 00:05,6,4,5\n",
                             "330;101;205;date\n3;1,5;2;1.5.2024\n6;4;5;2.5.2024\n"});
   check_time_rows({3, 0, {"a", "b", "c"}}, {"c,a,b\n3,1.5,2\n6,4,5\n", "when,c,a,b\n0.5,3,1.5,2\n1,6,4,5\n"});
@@ -94,7 +94,9 @@ TEST_CASE("a heading of times decides which way round a table is", "[io]") {
                          {"date,a,b,c,d\nMon,1,2,3,4\n", "there are 4 column(s)"},
                          {",a,b\n0.25,1.5,2\n0.5,4,5\n", "has length 2"}},
                         three);
-  CHECK(has_note(signal_file("frame,a,b,c\n0,1.5,2,3\n1,4,5,6\n", three).notes(), "head it 'time' or 'vertex'"));
+  CHECK(has_note(signal_file("frame,a,b,c\n0,1.5,2,3\n1,4,5,6\n", three).notes(), "head it 'vertex' or 'time'"));
+  CHECK(has_note(signal_file(",a,b\n0,1.5,2\n1,4,5\n", three).notes(), "may count times"));
+  check_signals(readings, {",a,b,c\n,K,K,K\n0,1.5,2,3\n1,4,5,6\n", ",a,b,c,remark\n0,1.5,2,3,ok\n1,4,5,6,ok\n"}, three);
 }
 
 TEST_CASE("a header that does not match the vertices brings a note with a name from each side", "[io]") {

@@ -77,9 +77,9 @@ inline TimeRows find_heading(const Grid& grid, const std::vector<std::size_t>& u
   if (!headers.empty() || options.text.header || grid.rows() < 2) return best;
   TimeRows first = read_heading(grid.row(0), used, labels);
   first.first_row = 1;
-  if (std::ranges::any_of(first.heading, is_vertex_heading)) return best;
-  if (first.times.empty()) return !labels.names.empty() && names_vertices(first, labels) ? first : best;
-  return names_vertices(first, labels) || looks_like_value(grid.cell(1, first.times[0])) ? first : best;
+  if (names_vertices(first, labels)) return labels.names.empty() && first.times.empty() ? best : first;
+  const bool stands_above_times = !first.times.empty() && looks_like_value(grid.cell(1, first.times[0]));
+  return stands_above_times && std::ranges::none_of(first.heading, is_vertex_heading) ? first : best;
 }
 
 /// Rule 2. A table with as many rows as vertices has a row for each, unless its header shows otherwise. Numbers there
@@ -135,38 +135,43 @@ inline void warn_of_unused_names(Source& source, const Grid& grid, const TimeRow
   }
 }
 
+/// pandas leaves its index without a name.
+inline bool has_index(const Table& table) {
+  return !table.headers().empty() && table.headers()[0][0].empty();
+}
+
 /// Rule 4. Beside the times and the index of pandas, surplus columns of words are labels or remarks.
 inline TimeRows place_in_order(const Grid& grid, const TimeRows& found, const std::vector<std::size_t>& used,
                                Index count) {
   TimeRows layout{.heading = found.heading, .first_row = found.first_row, .times = found.times};
   std::ranges::set_difference(used, found.times, std::back_inserter(layout.columns));
-  const bool has_index = grid.table().has_row_index() && std::erase(layout.columns, 0) > 0;
+  if (has_index(grid.table()) && std::erase(layout.columns, 0) > 0 && layout.times.empty()) layout.times = {0};
   Index surplus = std::ssize(layout.columns) - count;
   std::erase_if(layout.columns, [&](std::size_t column) {
     const bool has_words =
         grid.table().kind(column) == ColumnKind::words && (grid.rows() > 1 || !looks_like_value(grid.cell(0, column)));
-    if (!has_words || (found.times.empty() && column != used[0]) || surplus-- <= 0) return false;
-    (found.times.empty() ? layout.times : layout.others).push_back(column);
+    if (!has_words || (layout.times.empty() && column != used[0]) || surplus-- <= 0) return false;
+    (layout.times.empty() ? layout.times : layout.others).push_back(column);
     return true;
   });
-  if (has_index && layout.times.empty()) layout.times = {0};
   return layout;
 }
 
-/// Rule 2. Times may count up as vertices do, and so does the index of pandas.
+/// Rule 2. Times may count up as vertices do, and so does the index of pandas beside a column for each vertex.
 inline bool has_vertex_column(Source& source, const Grid& grid, const TimeRows& layout,
                               const std::vector<std::size_t>& used, const SignalFileOptions& options, Wanted wanted) {
   const Table& table = grid.table();
   const auto column =
       options.vertex_column.value_or(true) ? find_vertex_column(source, grid, used, options, wanted) : std::nullopt;
-  if (!column || std::ranges::count(layout.times, *column) > 0) return false;
-  if (*column == 0 && table.has_row_index() && parse_count(grid.cell(grid.rows() - 1, 0)) == grid.rows() - 1) {
+  if (!column || is_time_heading(layout.heading[*column], true)) return false;
+  const bool counts_rows = parse_count(grid.cell(grid.rows() - 1, *column)) == grid.rows() - 1;
+  if (*column == 0 && has_index(table) && counts_rows && std::ssize(layout.columns) == options.vertices.count)
     return false;
-  }
-  const bool may_be_times = table.kind(*column) == ColumnKind::numbers && !has_vertex_heading(table, *column);
-  if (may_be_times && layout.times.empty() && std::ssize(used) == options.vertices.count + 1) {
-    source.warn("column ", table.column_name(*column), " was taken for the vertices, though the others are one for ",
-                "each vertex; head it 'time' or 'vertex'");
+  const bool is_headed = has_vertex_heading(table, *column) || table.is_headed(*column, {"id"});
+  if (!is_headed && table.kind(*column) == ColumnKind::numbers &&
+      grid.rows() < std::min(std::ssize(used), options.vertices.count)) {
+    source.warn("column ", table.column_name(*column), " was taken for some of the vertices, but may count times; ",
+                "head it 'vertex' or 'time'");
   }
   return true;
 }
@@ -183,8 +188,8 @@ inline std::optional<TimeRows> find_time_rows(Source& source, const Grid& grid, 
   if (names_vertices(found, options.vertices) && !is_only_renamed(grid, found, used)) {
     return place_by_name(grid, found, options.vertices);
   }
-  if (has_vertex_column(source, grid, found, used, options, wanted)) return std::nullopt;
   TimeRows layout = place_in_order(grid, found, used, count);
+  if (has_vertex_column(source, grid, layout, used, options, wanted)) return std::nullopt;
   if (const Index columns = std::ssize(layout.columns); columns != count) {
     if (found.times.empty() || columns == 0 || grid.rows() == count) return std::nullopt;
     source.fail("beside the times in column ", excerpt(found.heading[found.times[0]]), " there are ", columns,
