@@ -106,6 +106,12 @@ struct SignalFileOptions {
   /// and returned in that order, for `PointCloudOptions::geographic`.
   bool geographic = false;
   bool on_faces = false;  ///< The signals of a PLY file are the properties of its faces, and not of its vertices.
+
+  /// The axis that runs over the vertices: 0 for a row for each vertex, 1 for a column. A square file leaves it open.
+  std::optional<int> vertex_axis{};
+  /// The values are to be stored as they are: an integer that a double cannot hold is refused, where otherwise it is
+  /// rounded with a note, and a mark such as -9999 brings no note.
+  bool verbatim = false;
 };
 
 /// The formats in which signals are written.

@@ -18,7 +18,10 @@ class SignalFile {
  public:
   /// The path `-` is standard input. Throws `Error`, with the place and the cause, if the file is broken or ambiguous.
   explicit SignalFile(const std::filesystem::path& path, const SignalFileOptions& options = {})
-      : source_(detail::load(path)), parsed_(detail::parse_signals(source_, options, detail::Wanted::signals)) {
+      : SignalFile(detail::load(path), options) {}
+  /// From a file that has been loaded, since a pipe can be read but once.
+  SignalFile(detail::Source source, const SignalFileOptions& options)
+      : source_(std::move(source)), parsed_(detail::parse_signals(source_, options, detail::Wanted::signals)) {
     source_.release();
   }
 
@@ -113,6 +116,7 @@ struct SignalOutputOptions {
   bool transposed = false;                        ///< A row for each signal. It has no effect on PLY.
   std::shared_ptr<const Mesh> mesh{};             ///< The positions and any faces, which PLY needs.
   bool allow_infinite = false;                    ///< Infinities are written, and are otherwise refused.
+  bool always_named = false;                      ///< CSV has the `column_names` even without `vertices`.
 };
 
 /// The format in which `write_signals` writes to `path`: `format`, or for `automatic` that of the extension.
@@ -149,8 +153,9 @@ std::string signal_bytes(const Matrix<Scalar>& signals, const std::filesystem::p
     }
   }
   const bool csv = format == SignalFormat::csv;
-  return options.transposed ? transposed_signal_text(signals, csv, options.vertices, options.column_names)
-                            : signal_text(signals, csv, options.vertices, options.column_names);
+  if (options.transposed) return transposed_signal_text(signals, csv, options.vertices, options.column_names);
+  const bool is_named = csv && (options.always_named || options.vertices.count > 0);
+  return signal_text(signals, csv, options.vertices, is_named ? options.column_names : std::vector<std::string>());
 }
 
 }  // namespace detail

@@ -25,7 +25,7 @@ class PlyBytes {
     if (type.size > rest_.size()) fail("the file is cut short");
     const std::string_view bytes(rest_.data(), type.size);
     rest_.remove_prefix(type.size);
-    return binary_real(bytes, type);
+    return binary_real(*source_, bytes, type);
   }
   void end() const {}
   void finish() const {

@@ -1,10 +1,12 @@
-// NumPy's .npy format, versions 1 to 3, for vectors and matrices of numbers.
+// NumPy's .npy format, versions 1 to 3, for arrays of numbers: a header that gives the type and shape, and the values.
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <complex>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <string>
 #include <string_view>
@@ -50,7 +52,6 @@ inline BinaryType read_npy_type(const Source& source, std::string_view header) {
   return type;
 }
 
-/// Rows and columns. Axes of length 1 beyond the second are dropped.
 inline std::vector<Index> read_npy_shape(const Source& source, std::string_view header) {
   std::string_view text = npy_field(source, header, "shape");
   if (!text.starts_with('(') || !contains(text, ")")) source.fail("the NumPy header has a broken shape");
@@ -64,10 +65,46 @@ inline std::vector<Index> read_npy_shape(const Source& source, std::string_view 
       source.fail("the length of an axis must be between 1 and ", limits::vertices, ", but is ", excerpt(length));
     }
   }
-  if (shape.size() > 2) std::erase(shape, 1);
-  if (shape.size() > 2) source.fail("the array has ", shape.size(), " axes, but signals have one or two");
-  shape.resize(2, 1);
   return shape;
+}
+
+/// The lengths of the axes, with `gap` between them.
+inline std::string shape_text(const std::vector<Index>& shape, std::string_view gap) {
+  std::string text;
+  for (const Index length : shape) text += concatenate(text.empty() ? "" : gap, length);
+  return text;
+}
+
+struct NpyHeader {
+  BinaryType type{};
+  std::vector<Index> shape{};
+  bool fortran_order = false;  ///< The first axis varies fastest, and not the last.
+  std::size_t data_start = 0;
+};
+
+/// `source` need hold only the start of the file, whose whole size is `file_size`.
+inline NpyHeader read_npy_header(const Source& source, std::size_t file_size) {
+  const std::string_view bytes = source.bytes;
+  if (bytes.size() < 12) source.fail("the NumPy file is cut short");
+  const std::uint64_t version = unsigned_from(bytes.substr(6, 1));
+  if (version < 1 || version > 3) source.fail("cannot read version ", version, " of the NumPy format");
+  const std::size_t start = version == 1 ? 10 : 12;
+  const std::size_t length = unsigned_from(bytes.substr(8, start - 8));
+  if (length > bytes.size() - start) source.fail("the NumPy file is cut short");
+  const std::string_view text = bytes.substr(start, length);
+
+  NpyHeader header{read_npy_type(source, text), read_npy_shape(source, text), false, start + length};
+  const std::string_view order = npy_field(source, text, "fortran_order");
+  if (!order.starts_with("True") && !order.starts_with("False")) source.fail("the NumPy header has a broken order");
+  header.fortran_order = order.starts_with("True");
+  const std::size_t present = file_size - header.data_start;
+  std::size_t needed = header.type.size;
+  for (const std::size_t axis : header.shape) needed = needed > present / axis ? present + 1 : needed * axis;
+  if (present != needed) {
+    source.fail("the NumPy file is ", present < needed ? "cut short" : "too long", ": it has ", present, " bytes for ",
+                header.shape.empty() ? "1" : shape_text(header.shape, " x "), " values");
+  }
+  return header;
 }
 
 inline double half_from(std::uint64_t bits) {
@@ -78,67 +115,85 @@ inline double half_from(std::uint64_t bits) {
   return bits >> 15U == 0 ? size : -size;
 }
 
-inline double binary_real(std::string_view bytes, const BinaryType& type) {
+/// An integer that a double cannot hold is rounded, and `source` is told.
+inline double binary_real(const Source& source, std::string_view bytes, const BinaryType& type) {
   if (type.kind == 'f' && type.size > 2) return real_from(bytes, type.big_endian);
   const std::uint64_t bits = unsigned_from(bytes, type.big_endian);
   if (type.kind == 'f') return half_from(bits);
-  if (type.kind != 'i') return static_cast<double>(bits);
   const std::uint64_t sign = std::uint64_t{1} << (8 * type.size - 1);
-  return static_cast<double>(static_cast<std::int64_t>((bits ^ sign) - sign));
+  const bool is_negative = type.kind == 'i' && bits >= sign;
+  const std::uint64_t magnitude = is_negative ? 2 * sign - bits : bits;
+  if (std::countl_zero(magnitude) + std::countr_zero(magnitude) < 64 - std::numeric_limits<double>::digits) {
+    source.rounded_integer = concatenate(is_negative ? "-" : "", magnitude);
+  }
+  return is_negative ? -static_cast<double>(magnitude) : static_cast<double>(magnitude);
 }
 
-inline std::complex<double> npy_value(std::string_view bytes, const BinaryType& type) {
-  if (type.kind != 'c') return binary_real(bytes, type);
+inline std::complex<double> npy_value(const Source& source, std::string_view bytes, const BinaryType& type) {
+  if (type.kind != 'c') return binary_real(source, bytes, type);
   const std::size_t half = type.size / 2;
   return {real_from(bytes.substr(0, half), type.big_endian), real_from(bytes.substr(half), type.big_endian)};
 }
 
-/// The values may be NaN or infinite.
+/// A vector or a matrix. Axes of length 1 beyond the second are dropped. The values may be NaN or infinite.
 inline DenseArray read_npy(const Source& source) {
-  const std::string_view bytes = source.bytes;
-  if (bytes.size() < 12) source.fail("the NumPy file is cut short");
-  const std::uint64_t version = unsigned_from(bytes.substr(6, 1));
-  if (version < 1 || version > 3) source.fail("cannot read version ", version, " of the NumPy format");
-  const std::size_t start = version == 1 ? 10 : 12;
-  const std::size_t length = unsigned_from(bytes.substr(8, start - 8));
-  if (length > bytes.size() - start) source.fail("the NumPy file is cut short");
-  const std::string_view header = bytes.substr(start, length);
-  const std::string_view data = bytes.substr(start + length);
-
-  const BinaryType type = read_npy_type(source, header);
-  const std::vector<Index> shape = read_npy_shape(source, header);
-  const std::string_view order = npy_field(source, header, "fortran_order");
-  if (!order.starts_with("True") && !order.starts_with("False")) source.fail("the NumPy header has a broken order");
-  const std::size_t count = shape[0] * shape[1];
-  if (data.size() != count * type.size) {
-    source.fail("the NumPy file is ", data.size() < count * type.size ? "cut short" : "too long", ": it has ",
-                data.size(), " bytes for ", shape[0], " x ", shape[1], " values");
+  auto [type, shape, by_columns, data_start] = read_npy_header(source, source.bytes.size());
+  if (shape.size() > 2) std::erase(shape, 1);
+  if (shape.size() > 2) {
+    source.fail("the array has ", shape.size(), " axes, but signals have one or two; only the codec takes three");
   }
-  const bool by_columns = order.starts_with("True");
+  shape.resize(2, 1);
+  const std::string_view data = std::string_view(source.bytes).substr(data_start);
   DenseArray array{shape[by_columns ? 0 : 1], shape[by_columns ? 1 : 0], {}, type.is_float()};
-  array.values.reserve(count);
-  for (std::size_t i = 0; i < count; ++i) {
-    array.values.push_back(npy_value(data.substr(i * type.size, type.size), type));
+  array.values.reserve(data.size() / type.size);
+  for (std::size_t at = 0; at < data.size(); at += type.size) {
+    array.values.push_back(npy_value(source, data.substr(at, type.size), type));
   }
   return by_columns ? array : transposed(array);
 }
 
-/// One column becomes a vector. The bytes of a matrix by columns are those of its transpose by rows.
+/// The file of an array of up to three axes, whose element [i, j, k] is `values[i s₀ + j s₁ + k s₂]` for the `strides`
+/// s. It has Fortran's order if the first stride is 1, and otherwise C's.
 template <class Scalar>
-std::string npy_bytes(const Matrix<Scalar>& signals, bool transposed = false) {
-  const std::string layout = transposed ? concatenate("False, 'shape': (", signals.cols(), ",", signals.rows())
-                                        : concatenate("True, 'shape': (", signals.rows(), ",",
-                                                      signals.cols() > 1 ? std::to_string(signals.cols()) : "");
-  std::string header = concatenate("{'descr': '<", is_complex<Scalar> ? 'c' : 'f', sizeof(Scalar),
-                                   "', 'fortran_order': ", layout, "), }");
-  constexpr std::size_t length = 128 - 10;  // The data starts at a multiple of 64 bytes.
+std::string npy_bytes(const Scalar* values, std::vector<Index> shape, std::vector<Index> strides) {
+  const bool fortran_order = strides[0] == 1;
+  std::string header =
+      concatenate("{'descr': '", std::endian::native == std::endian::big ? '>' : '<', is_complex<Scalar> ? 'c' : 'f',
+                  sizeof(Scalar), "', 'fortran_order': ", fortran_order ? "True" : "False", ", 'shape': (",
+                  shape_text(shape, ","), shape.size() == 1 ? ",), }" : "), }");
+  constexpr std::size_t data_start = 128;  // A multiple of 64.
+  constexpr std::size_t length = data_start - 10;
   header.resize(length - 1, ' ');
   std::string bytes(npy_magic);
   append_unsigned(bytes, 1, 2);
   append_unsigned(bytes, length, 2);
   bytes += header + '\n';
-  for (Index i = 0; i < signals.size(); ++i) append_scalar(bytes, signals(i));
+
+  if (!fortran_order) {
+    std::ranges::reverse(shape);
+    std::ranges::reverse(strides);
+  }
+  shape.resize(3, 1);
+  strides.resize(3, 0);
+  bytes.resize(data_start + shape[0] * shape[1] * shape[2] * sizeof(Scalar));
+  char* next = bytes.data() + data_start;
+  for (Index k = 0; k < shape[2]; ++k) {
+    for (Index j = 0; j < shape[1]; ++j) {
+      const Scalar* const run = values + j * strides[1] + k * strides[2];
+      for (Index i = 0; i < shape[0]; ++i, next += sizeof(Scalar))
+        std::memcpy(next, run + i * strides[0], sizeof(Scalar));
+    }
+  }
   return bytes;
+}
+
+/// One column becomes a vector, unless it is transposed.
+template <class Scalar>
+std::string npy_bytes(const Matrix<Scalar>& signals, bool transposed = false) {
+  const Index rows = signals.rows();
+  if (transposed) return npy_bytes(signals.data(), {signals.cols(), rows}, {rows, 1});
+  if (signals.cols() == 1) return npy_bytes(signals.data(), {rows}, {1});
+  return npy_bytes(signals.data(), {rows, signals.cols()}, {1, rows});
 }
 
 }  // namespace mcsfb::detail

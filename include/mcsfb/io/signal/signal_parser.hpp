@@ -41,27 +41,59 @@ inline void mark_missing_values(const Source& source, DenseArray& array, const S
   }
 }
 
-/// A customary mark for no reading, with no other value even half as low.
-inline void warn_of_sentinel(Source& source, const Values& values) {
+/// A customary mark for no reading, if it is among the values, and there are others, of which none is even half as low.
+template <class Numbers>
+std::optional<double> find_sentinel(const Numbers& values) {
   for (const double sentinel : {-999.0, -9999.0, -99999.0, -32768.0}) {
     std::size_t count = 0;
     std::size_t i = 0;
     for (; i < values.size(); ++i) {
-      if (is_nan(values[i]) || values[i].real() > sentinel / 2) continue;
+      if (is_nan(values[i]) || std::real(values[i]) > sentinel / 2) continue;
       if (values[i] != sentinel) break;
       ++count;
     }
-    if (count == 0 || count == values.size() || i < values.size()) continue;
-    return source.note(count, " value(s) are ", sentinel,
-                       ", far below the rest; if that means no reading, set missing ", "(--missing ", sentinel, ")");
+    if (count > 0 && count < values.size() && i == values.size()) return sentinel;
   }
+  return std::nullopt;
 }
 
-/// A file may have a row for each signal, which shows in the number of vertices, or in its having only one row.
-inline void transpose_if_needed(ParsedSignals& parsed, Index vertices, Wanted wanted) {
+inline void warn_of_sentinel(Source& source, const Values& values) {
+  const std::optional<double> sentinel = find_sentinel(values);
+  if (!sentinel) return;
+  source.note("some values are ", *sentinel, ", far below the rest; if that means no reading, set missing (--missing ",
+              *sentinel, ")");
+}
+
+/// Refuses the integer that `source` had to round, or notes it.
+inline void report_rounded_integer(Source& source, const SignalFileOptions& options) {
+  const std::string cause = "a double cannot hold the integer " + source.rounded_integer;
+  if (options.verbatim) source.fail(cause, "; subtract an offset, or convert the values to floating point");
+  source.note(cause, ", which was rounded");
+}
+
+/// The rounded integer may have been in a column that was not picked.
+inline bool has_rounded_integer(const Source& source, const Values& values) {
+  for (std::size_t i = 0; i < values.size() && !source.rounded_integer.empty(); ++i) {
+    if (std::abs(values[i].real()) >= exact_integer_limit) return true;
+  }
+  return false;
+}
+
+/// A file may have a row for each signal, which shows in the number of vertices, or in its having only one row. A
+/// square one has a row for each vertex, unless `vertex_axis` says otherwise.
+inline void transpose_if_needed(Source& source, ParsedSignals& parsed, const SignalFileOptions& options,
+                                Wanted wanted) {
   const DenseArray& array = parsed.array;
-  const bool is_needed = vertices > 0 ? array.rows != vertices && array.columns == vertices
-                                      : array.rows == 1 && array.columns > 1 && wanted != Wanted::coordinates;
+  const Index vertices = options.vertices.count;
+  const bool is_square = vertices > 1 && array.rows == vertices && array.columns == vertices;
+  if (parsed.is_transposed) return;
+  if (is_square && !options.vertex_axis && parsed.column_names.empty() && wanted != Wanted::coordinates) {
+    source.note("both axes have length ", vertices, ", and the first was taken for the vertices; to settle it, set ",
+                "vertex_axis (--vertex-axis 1 or 2)");
+  }
+  const bool is_needed = options.vertex_axis ? options.vertex_axis == 1
+                         : vertices > 0      ? array.rows != vertices && array.columns == vertices
+                                             : array.rows == 1 && array.columns > 1 && wanted != Wanted::coordinates;
   if (!is_needed) return;
   parsed = {.array = transposed(array), .is_transposed = true};
   name_columns(parsed, pick_places({}, {}, parsed.array.columns, {}), {});
@@ -78,10 +110,10 @@ DenseArray gather_columns(Index rows, const std::vector<Index>& places, const Va
   return array;
 }
 
-inline ParsedSignals signals_of_array(const Source& source, DenseArray array, const SignalFileOptions& options,
+inline ParsedSignals signals_of_array(Source& source, DenseArray array, const SignalFileOptions& options,
                                       Wanted wanted) {
   ParsedSignals parsed{.array = std::move(array)};
-  transpose_if_needed(parsed, options.vertices.count, wanted);
+  transpose_if_needed(source, parsed, options, wanted);
   const std::vector<std::string> asked = asked_columns(options, wanted);
   const std::vector<Index> places = pick_places(source, asked, parsed.array.columns, {});
   parsed.columns.clear();
@@ -172,7 +204,7 @@ inline ParsedSignals read_any_signal_format(Source& source, const SignalFileOpti
   ParsedSignals parsed;
   if (format == nullptr) {
     parsed = read_signal_table(source, options, wanted);
-    if (!parsed.by_vertex) transpose_if_needed(parsed, options.vertices.count, wanted);
+    if (!parsed.by_vertex) transpose_if_needed(source, parsed, options, wanted);
   } else if (format->read_mesh != nullptr) {
     parsed = signals_of_mesh(source, format->read_mesh(source, options.text), options, wanted);
   } else {
@@ -184,21 +216,28 @@ inline ParsedSignals read_any_signal_format(Source& source, const SignalFileOpti
 
 inline ParsedSignals parse_signals(Source& source, const SignalFileOptions& options, Wanted wanted) {
   require_valid(options.vertices);
+  require(options.vertex_axis.value_or(0) == 0 || options.vertex_axis == 1, source.name,
+          ": vertex_axis (--vertex-axis) must be the first or the second axis of these signals");
   ParsedSignals parsed = read_any_signal_format(source, options, wanted);
+  if (options.vertex_axis && parsed.is_transposed != (options.vertex_axis == 1)) {
+    source.fail("the file has a ", parsed.is_transposed ? "column" : "row",
+                " for each vertex, against vertex_axis (--vertex-axis)");
+  }
+  if (has_rounded_integer(source, parsed.array.values)) report_rounded_integer(source, options);
   DenseArray& array = parsed.array;
   mark_missing_values(source, array, options);
   const Index count = options.vertices.count;
   if (std::ssize(parsed.names) != array.rows) parsed.names.clear();
   if (count > 0 && array.rows != count) {
-    source.fail("the signal has length ", array.rows == 1 ? array.columns : array.rows, ", but the graph has ", count,
-                " vertices");
+    source.fail("the signal has length ", array.rows == 1 && !options.vertex_axis ? array.columns : array.rows,
+                ", but the graph has ", count, " vertices");
   }
   if (wanted == Wanted::one_signal && array.columns > 1) {
     source.fail("the file holds ", array.columns, " signals; to pick one, set column (--column)");
   }
   if (wanted == Wanted::coordinates) {
     check_coordinates(source, parsed, options);
-  } else {
+  } else if (!options.verbatim) {
     warn_of_sentinel(source, array.values);
   }
   if (!parsed.by_vertex && !options.vertices.names.empty() && !options.vertices.in_file_order) {

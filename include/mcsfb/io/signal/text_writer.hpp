@@ -24,7 +24,7 @@ inline std::string signal_header(Index signals, bool csv, bool has_vertices, con
   std::string header = has_vertices ? "vertex," : csv ? "" : "# ";
   for (Index column = 0; column < signals; ++column) {
     // A name such as NaN would pass for data.
-    if (has_vertices && !names.empty() && !is_missing(names[column])) {
+    if (!names.empty() && !is_missing(names[column])) {
       header += csv_cell(names[column]);
     } else {
       header += signals == 1 ? "value" : "signal_" + std::to_string(column + 1);

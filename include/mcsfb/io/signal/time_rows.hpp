@@ -86,6 +86,7 @@ inline TimeRows find_heading(const Grid& grid, const std::vector<std::size_t>& u
 /// may count signals, and a name that the caller picks from a table without times can only be that of a column.
 inline bool may_have_time_rows(const Grid& grid, const TimeRows& layout, const SignalFileOptions& options) {
   const VertexLabels& labels = options.vertices;
+  if (options.vertex_axis) return options.vertex_axis == 1;
   if (grid.rows() != labels.count || layout.first_row > 0 || !layout.times.empty()) return true;
   if (layout.named < labels.count) return false;
   if (labels.names.empty()) return grid.table().kind(0) == ColumnKind::words;

@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <complex>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -107,6 +108,23 @@ inline Index read_whole(const Source& source, Index line, std::string_view field
   return value;
 }
 
+/// From this magnitude on, not every integer is a double.
+inline constexpr double exact_integer_limit = 0x1p53;
+
+/// Whether `field` is an integer, perhaps with marks between its thousands, other than the `value` that it was read as.
+inline bool is_rounded_integer(std::string_view field, double value) {
+  if (std::abs(value) < exact_integer_limit || field.find_first_of("eEdDij") != std::string_view::npos) return false;
+  std::string written(field);
+  std::erase_if(written, [](char c) { return !is_digit(c); });
+  written.erase(0, written.find_first_not_of('0'));
+  std::array<char, std::numeric_limits<double>::max_exponent10 + 1> digits{};
+  const std::string_view held(
+      digits.data(),
+      std::to_chars(digits.data(), digits.data() + digits.size(), std::abs(value), std::chars_format::fixed, 0).ptr);
+  const bool has_decimals = written.size() > held.size() && field.find_first_of(".,") != std::string_view::npos;
+  return !written.empty() && !has_decimals && written != held;
+}
+
 /// Reads the numbers of one file, and sees to it that they agree on their decimal mark.
 class NumberReader {
  public:
@@ -126,6 +144,7 @@ class NumberReader {
   bool read_plain(std::string_view field, Index line, double& value) {
     if (decimal_comma_.value_or(false) || !parse_plain(field, value) || !is_finite(value)) return false;
     if (point_.line == 0 && contains(field, ".")) point_ = {line, excerpt(field)};
+    if (is_rounded_integer(field, value)) source_->rounded_integer = field;
     return true;
   }
 
@@ -156,6 +175,7 @@ class NumberReader {
     if (!value || is_nan(*value) || (!allow_infinite_ && is_infinite(*value))) {
       source_->fail_at(line, excerpt(field), " is not a finite number");
     }
+    if (is_rounded_integer(field, value->real())) source_->rounded_integer = field;
     Occurrence& first = comma ? comma_ : point_;
     if (mark != std::string_view::npos && first.line == 0) first = {line, excerpt(field)};
     comma_is_certain_ = comma_is_certain_ || (comma && !parse_number(field, false));

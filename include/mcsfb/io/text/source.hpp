@@ -32,7 +32,8 @@ struct Source {
   std::string bytes{};
   std::vector<std::string> notes{};  ///< What the reader assumed or left out.
   bool encoding_is_guessed = false;
-  std::string error_suffix{};  ///< The notes that may explain a later error.
+  std::string error_suffix{};             ///< The notes that may explain a later error.
+  mutable std::string rounded_integer{};  ///< The last integer that was read and that a double cannot hold.
 
   /// `extension` is in lower case, with its dot.
   [[nodiscard]] bool has_extension(std::string_view extension) const {
