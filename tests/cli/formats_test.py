@@ -158,6 +158,29 @@ class Meshes(CommandTest):
         self.clean("inpaint back.ply back.ply -o back.npy")
         self.assertTrue(0 < np.abs(self.load("back.npy") - self.heat).max() <= 0.01)
 
+    def test_values_on_faces(self) -> None:
+        pressure = self.random.rand(18)
+        self.put("sheet.ply", "ply\nformat ascii 1.0\nelement vertex 16\nproperty double x\nproperty double y\n"
+                              "property double z\nelement face 18\nproperty list uchar int vertex_indices\n"
+                              "property double pressure\nend_header\n" + lines(self.positions, " ")
+                 + lines(((3, *face, value) for face, value in zip(self.faces, pressure)), " "))
+        neighbours = np.array([[len(set(a) & set(b)) == 2 for a in self.faces] for b in self.faces], dtype=float)
+        self.assert_reads_as("sheet.off --on faces", neighbours)
+        self.refused("info sheet.ply sheet.ply --column pressure", "--on faces")
+        self.clean("encode sheet.ply sheet.ply --on faces --column pressure --max-error 0.01 -o s.mcz")
+        self.clean("decode sheet.ply s.mcz --on faces -o back.ply")
+        self.clean("inpaint back.ply back.ply --on faces -o back.npy --export out")
+        self.assertTrue(0 < np.abs(self.load("back.npy") - pressure).max() <= 0.01)
+        np.testing.assert_allclose([self.table("vertices")[axis] for axis in "xyz"],
+                                   self.positions[self.faces].mean(axis=1).T, rtol=1e-6)
+
+    def test_a_soup_of_triangles_is_welded_on_request(self) -> None:
+        self.put("soup.off", "OFF\n54 18 0\n" + lines(self.positions[self.faces.ravel()], " ")
+                 + lines(((3, *face) for face in np.arange(54).reshape(18, 3)), " "))
+        self.assertEqual(self.warned("info soup.off", "--weld")["components"], 18)
+        report = self.clean("info soup.off --weld")
+        self.assertEqual((report["vertices"], report["edges"], report["components"]), (54, 54 + 54 - 16, 1))
+
     def test_a_ply_output_needs_positions(self) -> None:
         self.refused("inpaint graph.txt signal.txt -o full.ply", "--coordinates")
         self.clean("inpaint graph.txt signal.txt -o full.ply --coordinates points.txt")

@@ -258,6 +258,16 @@ TEST_CASE("the faces of a mesh can be the vertices of the graph, and carry the s
   CHECK_ERROR(graph_file("0 1\n", {.on_faces = true}), "on_faces (--on faces) does not apply");
 }
 
+TEST_CASE("signals written on the faces of a mesh read back with it", "[io]") {
+  const Scratch scratch;
+  const SignalOutputOptions options{.mesh = std::make_shared<const Mesh>(house()), .on_faces = true};
+  const Matrix<double> signals{{0.1, -5}, {7, 1e-300}};
+  write_signals(scratch / "a.ply", signals, options);
+  check_house(bytes_of(scratch / "a.ply"), "PLY");
+  CHECK(identical(read_signals(scratch / "a.ply", {.on_faces = true}), signals));
+  CHECK_ERROR(write_signals(scratch / "b.ply", house().positions, options), "the mesh has 2 faces");
+}
+
 TEST_CASE("colours are the signals of a mesh that has only geometry beside them", "[io]") {
   const Matrix<double> colours{{1, 0, 0.5}, {0, 1, 0}};
   const auto ply = [](const std::vector<std::string>& names, const std::string& values) {

@@ -45,6 +45,7 @@ void write_signal_file(const Arguments& arguments, const Inputs& inputs, const M
   options.allow_infinite = arguments.command == "decode";
   if (format == SignalFormat::ply) {
     options.mesh = inputs.mesh() ? inputs.mesh() : std::make_shared<const Mesh>(Mesh{inputs.coordinates()});
+    options.on_faces = arguments.graph_options.on_faces;
   } else {
     options.transposed = arguments.same_layout && inputs.layout().is_transposed;
   }

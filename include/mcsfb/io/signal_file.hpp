@@ -117,6 +117,7 @@ struct SignalOutputOptions {
   std::shared_ptr<const Mesh> mesh{};             ///< The positions and any faces, which PLY needs.
   bool allow_infinite = false;                    ///< Infinities are written, and are otherwise refused.
   bool always_named = false;                      ///< CSV has the `column_names` even without `vertices`.
+  bool on_faces = false;                          ///< In PLY, the signals are properties of the faces of `mesh`.
 };
 
 /// The format in which `write_signals` writes to `path`: `format`, or for `automatic` that of the extension.
@@ -149,7 +150,7 @@ std::string signal_bytes(const Matrix<Scalar>& signals, const std::filesystem::p
     if constexpr (is_complex<Scalar>) {
       fail("a PLY file cannot hold complex numbers; write .npy or .csv");
     } else {
-      return ply_bytes(signals, *options.mesh, options.column_names);
+      return ply_bytes(signals, *options.mesh, options.column_names, options.on_faces);
     }
   }
   const bool csv = format == SignalFormat::csv;

@@ -1,4 +1,4 @@
-// Signals as properties of the vertices of a binary PLY file.
+// Signals as properties of the vertices or the faces of a binary PLY file.
 #pragma once
 
 #include <algorithm>
@@ -81,10 +81,12 @@ inline std::vector<Index> channel_columns(const std::vector<std::string>& names)
 /// Most viewers show only the colours. These are the signals that have the names of colours, or else a picture of the
 /// first signal. Each signal is also a property, unless the signals are exactly the colours.
 template <class Real>
-std::string ply_bytes(const Matrix<Real>& signals, const Mesh& mesh, const std::vector<std::string>& names) {
+std::string ply_bytes(const Matrix<Real>& signals, const Mesh& mesh, const std::vector<std::string>& names,
+                      bool on_faces = false) {
   require_valid(mesh);
-  require(mesh.positions.rows() == signals.rows(), "the signal has length ", signals.rows(), ", but the mesh has ",
-          mesh.positions.rows(), " vertices");
+  const Index places = on_faces ? mesh.faces.size() : mesh.positions.rows();
+  require(places == signals.rows(), "the signal has length ", signals.rows(), ", but the mesh has ", places,
+          on_faces ? " faces" : " vertices");
   unsigned length_bytes = 1;
   for (Index face = 0; face < mesh.faces.size(); ++face) {
     if (mesh.faces[face].size() > 255) length_bytes = 4;
@@ -95,24 +97,30 @@ std::string ply_bytes(const Matrix<Real>& signals, const Mesh& mesh, const std::
   std::vector<std::string> properties = ply_property_names(signals.cols(), names);
   if (given.cols() == signals.cols() && given == colours) properties.clear();
 
-  std::string bytes = concatenate("ply\nformat binary_little_endian 1.0\nelement vertex ", signals.rows(),
-                                  "\nproperty double x\nproperty double y\nproperty double z\n");
-  for (Index k = 0; k < colours.cols(); ++k) bytes += concatenate("property uchar ", channel_names[k], '\n');
+  std::string declared;
+  for (Index k = 0; k < colours.cols(); ++k) declared += concatenate("property uchar ", channel_names[k], '\n');
   for (const std::string& name : properties) {
-    bytes += concatenate("property ", sizeof(Real) == 4 ? "float " : "double ", name, '\n');
+    declared += concatenate("property ", sizeof(Real) == 4 ? "float " : "double ", name, '\n');
   }
-  bytes += concatenate("element face ", mesh.faces.size(), "\nproperty list ", length_bytes == 1 ? "uchar" : "int",
-                       " int vertex_indices\nend_header\n");
-  for (Index row = 0; row < signals.rows(); ++row) {
+  std::string bytes =
+      concatenate("ply\nformat binary_little_endian 1.0\nelement vertex ", mesh.positions.rows(),
+                  "\nproperty double x\nproperty double y\nproperty double z\n", on_faces ? "" : declared,
+                  "element face ", mesh.faces.size(), "\nproperty list ", length_bytes == 1 ? "uchar" : "int",
+                  " int vertex_indices\n", on_faces ? declared : "", "end_header\n");
+  const auto append_values = [&](Index row) {
+    for (const double channel : colours.row(row)) append_unsigned(bytes, static_cast<std::uint64_t>(channel), 1);
+    for (Index column = 0; column < std::ssize(properties); ++column) append_scalar(bytes, signals(row, column));
+  };
+  for (Index row = 0; row < mesh.positions.rows(); ++row) {
     for (Index axis = 0; axis < 3; ++axis) {
       append_scalar(bytes, axis < mesh.positions.cols() ? mesh.positions(row, axis) : 0.0);
     }
-    for (const double channel : colours.row(row)) append_unsigned(bytes, static_cast<std::uint64_t>(channel), 1);
-    for (Index column = 0; column < std::ssize(properties); ++column) append_scalar(bytes, signals(row, column));
+    if (!on_faces) append_values(row);
   }
   for (Index face = 0; face < mesh.faces.size(); ++face) {
     append_unsigned(bytes, mesh.faces[face].size(), length_bytes);
     for (const int corner : mesh.faces[face]) append_unsigned(bytes, corner, 4);
+    if (on_faces) append_values(face);
   }
   return bytes;
 }
