@@ -59,7 +59,7 @@ unpack_packages() (
 # install_build_packages [PACKAGE...]: all that the command line and its pictures need, and these too.
 install_build_packages() {
   install_missing g++ cmake ninja-build libeigen3-dev libspectra-dev libcli11-dev libnanoflann-dev liblapacke-dev \
-    libopenblas-dev python3-matplotlib "$@"
+    libopenblas-dev libnetcdf-dev python3-matplotlib python3-netcdf4 "$@"
 }
 
 # configure FOLDER [CMAKE_OPTION...]: a folder that was configured before keeps its generator.
@@ -67,6 +67,13 @@ configure() {
   local generator=${CMAKE_GENERATOR:-}
   if [[ -z $generator ]] && command -v ninja > /dev/null; then generator=Ninja; fi
   CMAKE_GENERATOR=${generator:-Unix Makefiles} cmake -S "$root" -B "$@"
+}
+
+# Makes $build/bin/mcsfb. The tests need Catch2, so a new build folder leaves them out until tests/run.sh asks for them.
+build_command_line() {
+  [[ -f $build/CMakeCache.txt ]] || configure "$build" -DMCSFB_BUILD_TESTS=OFF
+  configure "$build" -DMCSFB_BUILD_EXAMPLES=ON > /dev/null
+  cmake --build "$build" --target mcsfb-cli --parallel "$jobs"
 }
 
 # For calling Clang directly: the project's warnings, and every optional dependency.

@@ -3,6 +3,7 @@
 #   benchmarks/run.sh [--quick]              the speed tables; with --quick, rough ones from a single round
 #   benchmarks/run.sh speed-avx2             the same, built for AVX2 alone
 #   benchmarks/run.sh codec-speed            the codec beside version 0.2, in two minutes
+#   benchmarks/run.sh netcdf [large]         `mcsfb pack` on the models' files, or on a made-up one of 2 GB
 #   benchmarks/run.sh NAME [ARGUMENT...]     iterated, codec, lossless, scaling, paper, restoration or reading
 set -euo pipefail
 # shellcheck source=.ci/common.sh
@@ -15,6 +16,12 @@ if [[ ${1:--} != -* ]]; then
 fi
 if [[ $name != reading && $name != codec-speed ]]; then
   set -- "${MCSFB_DATA_DIR:-$root/../shared/data}" "$@"
+fi
+
+if [[ $name == netcdf ]]; then
+  install_build_packages time
+  build_command_line >&2
+  exec /usr/bin/python3 "$root/benchmarks/netcdf.py" "$build/bin/mcsfb" "$@"
 fi
 
 install_build_packages libbenchmark-dev python3-scipy libzfp-dev liblzma-dev

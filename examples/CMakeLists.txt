@@ -1,4 +1,5 @@
 add_subdirectory(cli)
+add_subdirectory(netcdf)
 
 set(examples quick_start pyramid codec exact_transform compression denoising fourier matrix_free)
 foreach(example IN LISTS examples)

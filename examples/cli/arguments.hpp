@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "../netcdf/arguments.hpp"
 #include "mcsfb/graph/laplacian.hpp"
 #include "mcsfb/io/options.hpp"
 #include "mcsfb/spectral/band_layout.hpp"
@@ -95,6 +96,8 @@ struct Arguments {
   std::optional<double> bits{};
   std::optional<int> effort{};
   std::optional<int> levels{};
+
+  netcdf::NetcdfArguments netcdf{};
 
   /// Those that were not given are empty.
   [[nodiscard]] std::vector<std::string> input_paths() const {

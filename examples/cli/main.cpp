@@ -11,6 +11,7 @@
 #include <omp.h>
 #endif
 
+#include "../netcdf/commands.hpp"
 #include "commands/commands.hpp"
 
 namespace mcsfb::cli {
@@ -55,7 +56,7 @@ int run(const Arguments& arguments, Console& console) {
   const std::map<std::string, Report (*)(const Arguments&, Console&)> commands{
       {"demo", run_demo},         {"analyze", run_analyze}, {"compress", run_compress}, {"synthesize", run_synthesize},
       {"spectrum", run_spectrum}, {"denoise", run_denoise}, {"inpaint", run_inpaint},   {"encode", run_encode},
-      {"decode", run_decode},     {"info", run_info}};
+      {"decode", run_decode},     {"info", run_info},       {"pack", netcdf::run_pack}, {"unpack", netcdf::run_unpack}};
   console.warn(arguments.warnings);
   if (arguments.threads) use_threads(*arguments.threads, console);
 

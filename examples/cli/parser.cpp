@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "../netcdf/options.hpp"
 #include "files/outputs.hpp"
 #include "mcsfb/version.hpp"
 #include "options.hpp"
@@ -125,9 +126,22 @@ void add_decode(CLI::App& app, Arguments& arguments) {
   add_export_with_coordinates(command, arguments);
 }
 
+void add_pack(CLI::App& app, Arguments& arguments) {
+  netcdf::add_pack_options(add_command(app, "pack", "Store a model's netCDF file in few bytes, within stated errors",
+                                       "run.nc -o small.nc --relative-error 1e-3 --max-error salt=0.001"),
+                           arguments);
+}
+
+void add_unpack(CLI::App& app, Arguments& arguments) {
+  netcdf::add_unpack_options(
+      add_command(app, "unpack", "Turn a packed file back into plain netCDF", "small.nc -o run.nc --times 10:20"),
+      arguments);
+}
+
 void add_info(CLI::App& app, Arguments& arguments) {
   CLI::App& command = add_command(app, "info", "Say how a graph and a signal are read, or what a stored file holds",
                                   "roads.csv traffic.csv");
+  netcdf::add_mesh_option(command, arguments.netcdf);
   add_graph(command, arguments);
   add_signal(command, arguments);
   add_missing(command, arguments);
@@ -252,8 +266,8 @@ std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
                                         std::to_string(MCSFB_VERSION_PATCH));
   app.require_subcommand(0, 1);  // If one were required, an unknown word would be reported as a missing command.
   add_general_options(app, arguments);
-  for (const auto add : {add_demo, add_info, add_analyze, add_compress, add_synthesize, add_encode, add_decode,
-                         add_spectrum, add_denoise, add_inpaint}) {
+  for (const auto add : {add_demo, add_info, add_pack, add_unpack, add_analyze, add_compress, add_synthesize,
+                         add_encode, add_decode, add_spectrum, add_denoise, add_inpaint}) {
     add(app, arguments);
   }
   for (CLI::App* command : app.get_subcommands({})) add_general_options(*command, arguments);

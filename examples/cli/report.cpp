@@ -31,6 +31,11 @@ std::string json_string(const std::string& word) {
   return result + '"';
 }
 
+std::string label_of(std::string name) {
+  std::ranges::replace(name, '_', ' ');
+  return name;
+}
+
 }  // namespace
 
 std::string exact_text(double value) {
@@ -122,6 +127,27 @@ void Report::add_columns(const std::string& name, const Matrix<double>& columns)
   add_list(name, lists, " | ");
 }
 
+void Report::add_table(const std::string& name, const std::vector<Report>& rows) {
+  Field table{name, "[", ""};
+  for (const Report& row : rows) {
+    table.json += (&row == rows.data() ? "" : ", ") + row.json();
+    table.json.pop_back();
+  }
+  table.json += ']';
+  std::vector<std::string> lines(rows.size() + 1, rows.empty() ? "none" : "");
+  for (std::size_t column = 0; !rows.empty() && column < rows.front().fields_.size(); ++column) {
+    if (std::ranges::all_of(rows, [&](const Report& row) { return row.fields_[column].text.empty(); })) continue;
+    std::size_t width = 0;
+    for (const std::string& line : lines) width = std::max(width, line.empty() ? 0 : line.size() + 2);
+    for (std::size_t k = 0; k < lines.size(); ++k) {
+      lines[k].resize(width, ' ');
+      lines[k] += k == 0 ? label_of(rows.front().fields_[column].name) : rows[k - 1].fields_[column].text;
+    }
+  }
+  for (const std::string& line : lines) table.text += (table.text.empty() ? "" : "\n") + line;
+  add_field(table);
+}
+
 std::string Report::json() const {
   std::string result;
   for (const Field& field : fields_) result += (result.empty() ? "\"" : ", \"") + field.name + "\": " + field.json;
@@ -133,10 +159,11 @@ std::string Report::text() const {
   for (const Field& field : fields_) width = std::max(width, field.name.size());
   std::string result = introduction;
   for (const Field& field : fields_) {
-    std::string label = field.name;
-    std::ranges::replace(label, '_', ' ');
+    std::string label = label_of(field.name);
     label.resize(width + 2, ' ');
-    result += label + field.text + '\n';
+    result += label;
+    for (const char c : field.text) result += c == '\n' ? c + std::string(label.size(), ' ') : std::string(1, c);
+    result += '\n';
   }
   return result;
 }

@@ -35,6 +35,8 @@ class Report {
   void add(const SolveReport& outcome);
   /// A list for one column, and a list of lists for several.
   void add_columns(const std::string& name, const Matrix<double>& columns);
+  /// A list of objects with the same fields. The text has a line for each, without the columns that are empty.
+  void add_table(const std::string& name, const std::vector<Report>& rows);
 
   /// One object on one line. A number that is not finite is null.
   [[nodiscard]] std::string json() const;

@@ -2,6 +2,9 @@
 find_program(MCSFB_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 file(GLOB scripts CONFIGURE_DEPENDS *_test.py)
+if(TARGET mcsfb-netcdf)
+  file(GLOB scripts CONFIGURE_DEPENDS *_test.py ../netcdf/*_test.py)
+endif()
 list(JOIN mcsfb_FEATURES "," features)
 foreach(script IN LISTS scripts)
   # One test for each class, so that a class that is skipped shows as such and hides no failure.
@@ -11,6 +14,7 @@ foreach(script IN LISTS scripts)
   foreach(class IN LISTS classes)
     add_test(NAME "command line: ${class}"
       COMMAND "${CMAKE_COMMAND}" -E env MCSFB_PROGRAM=$<TARGET_FILE:mcsfb-cli> MCSFB_FEATURES=${features}
+              "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}"
               "MCSFB_DEFAULT_DATA_DIR=${MCSFB_DATA_DIR}" "${MCSFB_PYTHON}" -B "${script}" ${class})
     set_tests_properties("command line: ${class}" PROPERTIES ${test_properties})
   endforeach()

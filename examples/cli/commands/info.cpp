@@ -1,9 +1,12 @@
 // `info`: how the files are read, and what a stored file holds.
+#include <algorithm>
+#include <array>
 #include <filesystem>
 #include <fstream>
 #include <limits>
 #include <string>
 
+#include "../../netcdf/commands.hpp"
 #include "../banks/bank.hpp"
 #include "../files/inputs.hpp"
 #include "codec.hpp"
@@ -26,6 +29,11 @@ bool is_stored(const std::string& path) {
   return starts_with(path, detail::stream_magic) || starts_with(path, detail::stored_file_magic);
 }
 
+bool is_netcdf(const std::string& path) {
+  return std::ranges::any_of(std::array{"CDF\1", "CDF\2", "CDF\5", "\x89HDF"},
+                             [&](const char* magic) { return starts_with(path, magic); });
+}
+
 /// Returns the number of vertices that the file was made for.
 Index describe_stored(const std::string& path, Report& report) {
   if (starts_with(path, detail::stream_magic)) return describe_stream(read_stream(path), report);
@@ -45,6 +53,9 @@ Index describe_stored(const std::string& path, Report& report) {
 }  // namespace
 
 Report run_info(const Arguments& arguments, Console& console) {
+  if (!arguments.netcdf.mesh.empty() || (arguments.signal.path.empty() && is_netcdf(arguments.graph.path))) {
+    return netcdf::run_info(arguments, console);
+  }
   if (arguments.signal.path.empty() && is_stored(arguments.graph.path)) {
     Report report;
     describe_stored(arguments.graph.path, report);

@@ -35,9 +35,13 @@ inline bool put_bytes(std::FILE* file, std::string_view bytes) {
 /// even a killed process leaves it behind.
 class TemporaryFile {
  public:
-  explicit TemporaryFile(std::filesystem::path target) : target_(std::move(target)) {
+  /// A library that opens the file by itself needs it `named`.
+  enum Naming { unnamed_if_possible, named };
+
+  explicit TemporaryFile(std::filesystem::path target, [[maybe_unused]] Naming naming = unnamed_if_possible)
+      : target_(std::move(target)) {
 #ifdef O_TMPFILE
-    if (access("/proc/self/fd", F_OK) == 0) {
+    if (naming != named && access("/proc/self/fd", F_OK) == 0) {
       const int descriptor = open(target_.parent_path().c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
       if (descriptor >= 0) file_.reset(fdopen(descriptor, "wb"));
     }
@@ -54,6 +58,10 @@ class TemporaryFile {
   TemporaryFile& operator=(TemporaryFile&&) = delete;
   ~TemporaryFile() {
     if (!name_.empty()) static_cast<void>(std::remove(name_.c_str()));
+  }
+
+  [[nodiscard]] const std::string& name() const {
+    return name_;
   }
 
   void commit(std::string_view bytes) {
