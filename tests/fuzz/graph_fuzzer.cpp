@@ -22,7 +22,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
                                         GraphFormat::matrix, GraphFormat::metis}),
       .end_columns = input.choose(std::array<std::vector<std::string>, 6>{{{}, {}, {}, {}, {"2", "3"}, {"a", "b"}}}),
       .bipartite = input.choose(std::array{false, false, false, true}),
-      .distances = !is_operator && input.flag()};
+      .distances = !is_operator && input.flag(),
+      .weld = input.choose(std::array{false, false, false, true}),
+      .on_faces = input.choose(std::array{false, false, false, true})};
   const auto graph = fuzz::unless_refused([&] { return detail::parse_graph(input.source(), options); });
   if (!graph || graph->vertices.count > 10'000) return 0;
   const Sparse matrix = detail::whole_matrix<std::complex<double>>(*graph);

@@ -22,7 +22,8 @@ inline void check_signals(Input& input, SignalFormat format) {
       .missing = input.choose(std::array<std::vector<double>, 3>{{{}, {}, {0, -9999}}}),
       .allow_infinite = input.flag(),
       .axes = input.choose(std::array<std::vector<std::string>, 4>{{{}, {}, {"2", "3"}, {"lat", "lon"}}}),
-      .geographic = input.flag()};
+      .geographic = input.flag(),
+      .on_faces = input.flag()};
   const Wanted wanted = input.choose(std::array{Wanted::signals, Wanted::one_signal, Wanted::coordinates});
   const auto parsed = unless_refused([&] { return detail::parse_signals(input.source(), options, wanted); });
   if (!parsed) return;
