@@ -36,7 +36,8 @@
 #include "mcsfb/apps/thresholding.hpp"
 
 #include "mcsfb/codec/codec.hpp"
-#include "mcsfb/codec/graph_coder.hpp"
+#include "mcsfb/codec/series.hpp"
+#include "mcsfb/codec/undeclared_fill.hpp"
 
 #include "mcsfb/io/coefficient_file.hpp"
 #include "mcsfb/io/graph_file.hpp"

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "mcsfb/codec/entropy/integer_models.hpp"
+#include "mcsfb/codec/entropy/magnitude_model.hpp"
 #include "mcsfb/core/random.hpp"
 #include "support/catch.hpp"
 
@@ -28,10 +28,12 @@ TEST_CASE("integers of any size come back, whatever was expected", "[codec]") {
     for (std::uint64_t i = 0; i < seed; ++i)
       values.push_back(static_cast<std::int64_t>(random.bits()) >> random.below(64));
     const auto code = [&](auto& coder, std::vector<std::int64_t> numbers) {
-      detail::ResidualModel model;
+      detail::MagnitudeModel model(1);
       detail::Random expected(seed);
-      for (std::int64_t& number : numbers)
-        number = model.code(coder, number, expected.below(16385) >> expected.below(12));
+      for (std::int64_t& number : numbers) {
+        const auto context = model.context(expected.below(131073) >> expected.below(16), 0);
+        number = detail::code_sign(coder, number, model.code(coder, context, detail::magnitude_of(number)));
+      }
       return numbers;
     };
     detail::RangeEncoder encoder;

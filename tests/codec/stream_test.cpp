@@ -18,7 +18,7 @@ TEST_CASE("version 1 streams still decode within their targets", "[codec]") {
     CHECK(meets_target(codec.decode(bytes), known));
     CHECK(stream_info(bytes).signals == known.signals.cols());
     // Each file guards the predictor that it is named for.
-    const detail::Channel last = detail::parse_stream(bytes).channels.back();
+    const detail::version1::Channel last = detail::version1::parse_stream(bytes).channels.back();
     CHECK(last.smooth == (known.name != "piecewise" && known.options.max_error != 0.0));
     CHECK((last.quantizer.step == 0) == (known.options.max_error == 0.0));
   }
@@ -32,7 +32,7 @@ TEST_CASE("a large graph's stream has several coders, on any number of threads",
     return static_cast<double>(std::abs(x * x - 200 * y)) / 65536;
   });
   const Bytes bytes = read_stream(stored("large"));
-  CHECK(detail::parse_stream(bytes).channels[0].parts.size() == 2);
+  CHECK(detail::version1::parse_stream(bytes).channels[0].parts.size() == 2);
   CHECK(largest_error(reference::on_threads(3, [&] { return codec.decode(bytes); }), f) <= 4e-3);
   const Bytes fresh = reference::on_threads(2, [&] { return codec.encode(f, {.max_error = 1e-5}); });
   CHECK(largest_error(reference::on_threads(1, [&] { return codec.decode(fresh); }), f) <= 1e-5);
@@ -49,9 +49,9 @@ TEST_CASE("every cut and every altered byte of a stream is refused by name", "[c
     }
   }
   std::string newer(bytes.begin(), bytes.end() - 4);
-  newer[detail::stream_magic.size()] = 2;
+  newer[detail::stream_magic.size()] = 3;
   detail::append_unsigned(newer, detail::crc32(newer), 4);
-  CHECK_ERROR(read_stream(Scratch().put(newer)), "input: the stream is of format version 2");
+  CHECK_ERROR(read_stream(Scratch().put(newer)), "input: the stream is of format version 3");
 }
 
 TEST_CASE("a stream is refused on the wrong graph, and by the wrong reader", "[codec]") {

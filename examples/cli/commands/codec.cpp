@@ -30,7 +30,8 @@ void describe_size(const Bytes& stream, const std::string& prefix, Report& repor
 /// `values`, with 0 wherever the signal has NaN, an infinity or a fill value. The codec's targets leave those out.
 Matrix<double> where_ordinary(const Matrix<double>& signals, Matrix<double> values) {
   for (Index j = 0; j < signals.cols(); ++j) {
-    const detail::Survey survey = detail::survey(&signals.coeffRef(0, j), signals.rows());
+    const detail::Survey survey =
+        detail::survey<double>({&signals.coeffRef(0, j), static_cast<std::size_t>(signals.rows())}, {});
     for (Index i = 0; i < signals.rows(); ++i) {
       if (!survey.is_ordinary(signals(i, j))) values(i, j) = 0;
     }

@@ -146,7 +146,8 @@ class GraphWalk {
     const auto best = std::ranges::min_element(guesses, {}, cost) - guesses.begin();
     const std::uint64_t guess = guess_.code(coder, eldest ? parent.guess : 4 + tail.guess, best);
     require(guess < guesses.size(), "an edge of its graph leads to no vertex");
-    child = wrapping_sum(guesses[guess], difference_[guess].code_signed(coder, child - guesses[guess]));
+    child = static_cast<std::int64_t>(static_cast<std::uint64_t>(guesses[guess]) +
+                                      difference_[guess].code_signed(coder, child - guesses[guess]));
     require(child >= 0 && child < graph_->size() && place_[child] == unseen,
             "an edge of its graph leads to no new vertex");
     return {static_cast<Row>(child), 1, static_cast<int>(child - parent.vertex), static_cast<Row>(guess)};

@@ -1,73 +1,137 @@
-// A first look at a signal: which values are exceptions that are stored exactly, and the range of the others.
+// The encoder's first look at a signal: which values are marks that must come back exactly, and the range of the
+// others.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
-#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
 
+#include "mcsfb/codec/format.hpp"
 #include "mcsfb/core/finite.hpp"
-#include "mcsfb/core/types.hpp"
+#include "mcsfb/core/threads.hpp"
 
 namespace mcsfb::detail {
 
-/// No smaller magnitude is taken for a fill value.
+/// No smaller magnitude is taken for a fill value unasked.
 inline constexpr double least_fill = 1e15;
 
 struct Survey {
-  std::uint64_t fill_bits = infinity_bits<double>;     ///< From this magnitude on, a value stands for no data.
-  std::uint64_t outlier_bits = infinity_bits<double>;  ///< From this one on, it would spoil predictions.
-  bool has_exceptions = false;
-  double low = 0;  ///< Of the values that are not exceptions.
+  std::vector<double> fills{};                ///< The declared fill values, in the signal's precision.
+  Word huge_bits = infinity_bits<double>;     ///< From this magnitude on, a value stands for no data.
+  Word outlier_bits = infinity_bits<double>;  ///< From this one on, it may be data, but would spoil predictions.
+  double low = 0;                             ///< Of the ordinary values.
   double high = 0;
-  double half_range = 0;  ///< Of the ordinary values. The whole range could overflow.
+  Index ordinary = 0;  ///< Their count.
 
+  [[nodiscard]] bool is_fill(double value) const {
+    return std::ranges::any_of(fills, [&](double fill) { return fill == value; });
+  }
   /// Not NaN, infinite or a fill value. Only these count towards the range and the NMSE.
-  [[nodiscard]] bool is_ordinary(const double& value) const { return magnitude_bits(value) < fill_bits; }
-  [[nodiscard]] bool is_exception(const double& value) const { return magnitude_bits(value) >= outlier_bits; }
+  [[nodiscard]] bool is_ordinary(const double& value) const {
+    return magnitude_bits(value) < huge_bits && !is_fill(value);
+  }
+  /// The whole range could overflow.
+  [[nodiscard]] double half_range() const { return high / 2 - low / 2; }
 };
 
-/// Up to four magnitudes that stand far above all others are exceptions. They are fill values if they are as absurd as
-/// 1e20 or 9.97e36. Otherwise, like -9999, they may be data.
-inline Survey survey(const double* values, Index size) {
-  constexpr double fill_gap = 1e6;
-  constexpr double outlier_gap = 16;
-  Survey result;
-  std::array<double, 5> largest{};  // Distinct, and falling.
-  for (Index i = 0; i < size; ++i) {
-    if (magnitude_bits(values[i]) <= std::bit_cast<std::uint64_t>(largest.back())) continue;
-    result.has_exceptions = result.has_exceptions || !is_finite(values[i]);
-    double magnitude = std::abs(values[i]);
-    if (!is_finite(values[i]) || std::ranges::find(largest, magnitude) != largest.end()) continue;
+/// The ends and the largest magnitudes of some values.
+struct ValueEnds {
+  double low = std::numeric_limits<double>::max();
+  double high = -std::numeric_limits<double>::max();
+  std::array<double, 5> largest{};  ///< Distinct, and falling.
+  Index count = 0;
+
+  void add_magnitude(double magnitude) {
+    if (magnitude <= largest.back() || std::ranges::find(largest, magnitude) != largest.end()) return;
     for (double& other : largest) {
       if (magnitude > other) std::swap(magnitude, other);
     }
   }
-  for (std::size_t k = 0; k + 1 < largest.size(); ++k) {
-    const bool fill = largest[k] >= least_fill && largest[k] / fill_gap >= largest[k + 1];
-    if (!fill && (largest.back() == 0 || largest[k] / outlier_gap < largest[k + 1])) continue;
-    result.has_exceptions = true;
-    result.outlier_bits = magnitude_bits(largest[k]);
-    if (fill) result.fill_bits = result.outlier_bits;
-  }
-  const auto extremes = [&](std::uint64_t limit) {
-    const double* first =
-        std::find_if(values, values + size, [&](const double& v) { return magnitude_bits(v) < limit; });
-    std::array<double, 2> ends{};
-    if (first < values + size) ends = {*first, *first};
-    for (; first < values + size; ++first) {
-      if (magnitude_bits(*first) >= limit) continue;
-      if (*first < ends[0]) ends[0] = *first;
-      if (*first > ends[1]) ends[1] = *first;
+};
+
+template <class Real>
+ValueEnds ordinary_extremes(std::span<const Real> values, const Survey& survey) {
+  constexpr Index pieces = 16;
+  std::array<ValueEnds, pieces> parts;
+  parallel_for(pieces, std::ssize(values) / 4, [&](Index k) {
+    ValueEnds part;
+    for (std::size_t i = values.size() * k / pieces, end = values.size() * (k + 1) / pieces; i < end; ++i) {
+      const auto value = static_cast<double>(values[i]);
+      if (!survey.is_ordinary(value)) continue;
+      part.low = std::min(part.low, value);
+      part.high = std::max(part.high, value);
+      part.add_magnitude(std::abs(value));
+      ++part.count;
     }
-    return ends;
-  };
-  std::array<double, 2> ends = extremes(result.outlier_bits);
-  result.low = ends[0];
-  result.high = ends[1];
-  if (result.fill_bits != result.outlier_bits) ends = extremes(result.fill_bits);
-  result.half_range = ends[1] / 2 - ends[0] / 2;
+    parts[k] = part;
+  });
+  ValueEnds all;
+  for (const ValueEnds& part : parts) {
+    all = {std::min(all.low, part.low), std::max(all.high, part.high), all.largest, all.count + part.count};
+    for (const double magnitude : part.largest) all.add_magnitude(magnitude);
+  }
+  return all;
+}
+
+/// The bits of the lowest power of two that starts a group of huge magnitudes, a million times above all smaller ones.
+/// Regridding smears a mark of 1e20 into any number of them. If nearly all values are that large, they are data.
+template <class Real>
+Word smeared_marks(std::span<const Real> values, const Survey& survey) {
+  constexpr Word gap_octaves = 20;
+  constexpr Word least_exponent = std::bit_cast<Word>(least_fill) >> 52U;
+  std::vector<Index> counts(2048);
+  Index above = 0;
+  for (const Real& value : values) {
+    const auto wide = static_cast<double>(value);
+    if (!survey.is_ordinary(wide) || wide == 0) continue;
+    ++counts[magnitude_bits(wide) >> 52U];
+    ++above;
+  }
+  Index below = 0;
+  for (Word exponent = 0, latest = 0; exponent < counts.size(); ++exponent) {
+    if (counts[exponent] == 0) continue;
+    if (exponent >= std::max(least_exponent, latest + gap_octaves) && above <= 16 * below) return exponent << 52U;
+    below += counts[exponent];
+    above -= counts[exponent];
+    latest = exponent;
+  }
+  return survey.huge_bits;
+}
+
+/// Up to four magnitudes that stand far above all others are outliers. They are fill values if they are as absurd as
+/// 1e20 or 9.97e36. Otherwise, like -9999, they may be data. `single_precision` rounds the `fills` to `float`.
+template <class Real>
+Survey survey(std::span<const Real> values, std::span<const double> fills, bool single_precision = sizeof(Real) == 4) {
+  constexpr double fill_gap = 1e6;
+  constexpr double outlier_gap = 16;
+  Survey result;
+  for (const double fill : fills) {
+    const double rounded = single_precision ? static_cast<double>(static_cast<float>(fill)) : fill;
+    if (is_finite(rounded)) result.fills.push_back(rounded);
+  }
+  ValueEnds extremes = ordinary_extremes(values, result);
+  const std::array<double, 5>& largest = extremes.largest;
+  if (largest[0] >= least_fill) {
+    for (std::size_t k = 0; k + 1 < largest.size(); ++k) {
+      if (largest[k] >= least_fill && largest[k] / fill_gap >= largest[k + 1])
+        result.huge_bits = magnitude_bits(largest[k]);
+    }
+    result.huge_bits = smeared_marks(values, result);
+    extremes = ordinary_extremes(values, result);
+  }
+  result.outlier_bits = result.huge_bits;
+  for (std::size_t k = 0; k + 1 < largest.size() && largest.back() > 0; ++k) {
+    if (largest[k] / outlier_gap >= largest[k + 1]) result.outlier_bits = magnitude_bits(largest[k]);
+  }
+  result.ordinary = extremes.count;
+  if (extremes.count > 0) {
+    result.low = extremes.low;
+    result.high = extremes.high;
+  }
   return result;
 }
 

@@ -54,8 +54,9 @@ inline void append_varint(std::string& bytes, std::uint64_t value) {
   bytes += static_cast<char>(value);
 }
 
-/// The CRC-32 of zlib and PNG. It notices every change within 32 consecutive bits.
-inline std::uint32_t crc32(std::string_view bytes) {
+/// The CRC-32 of zlib and PNG. It notices every change within 32 consecutive bits. `before` is that of the bytes
+/// before these.
+inline std::uint32_t crc32(std::string_view bytes, std::uint32_t before = 0) {
   static constexpr auto table = [] {
     std::array<std::uint32_t, 256> remainders{};
     for (std::uint32_t byte = 0; byte < remainders.size(); ++byte) {
@@ -65,7 +66,7 @@ inline std::uint32_t crc32(std::string_view bytes) {
     }
     return remainders;
   }();
-  std::uint32_t crc = ~0U;
+  std::uint32_t crc = ~before;
   for (const char byte : bytes) crc = table[(crc ^ static_cast<unsigned char>(byte)) & 0xFFU] ^ (crc >> 8U);
   return ~crc;
 }

@@ -13,11 +13,11 @@ namespace mcsfb {
 
 /// The stream in a file, or on standard input for the path `-`. Throws `Error` if it cannot be read, or if
 /// `stream_info` would.
-inline Bytes read_stream(const std::filesystem::path& path) {
+inline Bytes read_stream(const std::filesystem::path& path, const DecodeOptions& options = {}) {
   const detail::Source source = detail::load(path);
   Bytes bytes(source.bytes.begin(), source.bytes.end());
   try {
-    stream_info(bytes);
+    stream_info(bytes, options);
   } catch (const Error& error) {
     source.fail(error.what());
   }

@@ -85,7 +85,7 @@ class Codec {
   static detail::Extremes ordinary_range(Vec signal) {
     const detail::ReadArray array(signal);
     const auto values = *array;
-    const auto surveyed = detail::survey(values.data(), values.size());
+    const auto surveyed = detail::survey<double>({values.data(), static_cast<std::size_t>(values.size())}, {});
     detail::Extremes range;
     for (const double& value : values) {
       if (surveyed.is_ordinary(value)) range.add(value);

@@ -1,4 +1,5 @@
-// An adaptive binary range coder. Coded bytes grow from the front, and raw bits from the back.
+// A range coder for bits and for symbols of a small alphabet. Coded bytes grow from the front, and raw bits from the
+// back.
 //
 // The encoder and the decoder have the same members, which take a value and return the one in the stream. So a model is
 // written once for both directions. All arithmetic is on integers.
@@ -6,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -20,7 +22,7 @@ struct BitModel {
   std::uint16_t probability = 1U << 15U;
   std::uint16_t count = 0;
 
-  [[gnu::always_inline]] void update(bool bit) {
+  void update(bool bit) {
     static constexpr auto rates = [] {
       std::array<int, memory + 1> table{};
       for (int n = 0; n <= memory; ++n) table[n] = (1 << 16) / (2 * n + 3);
@@ -34,55 +36,78 @@ struct BitModel {
   }
 };
 
-/// The range is kept above this.
-inline constexpr std::uint32_t least_range = 1U << 24U;
+/// For each symbol, the probability of a larger one, in 65,536ths. It falls strictly, to 0.
+using Tails = std::array<std::uint32_t, 16>;
+
+/// The bits, in whole bytes, by which a range must grow to be at least 2²⁴ again.
+inline unsigned range_shift(std::uint32_t range) {
+  return static_cast<unsigned>(std::countl_zero(range)) & ~7U;
+}
 
 class RangeEncoder {
  public:
-  [[gnu::always_inline]] bool bit(BitModel& model, bool value) {
+  bool bit(BitModel& model, bool value) {
     const std::uint32_t split = (range_ >> 16U) * model.probability;
-    low_ += value ? 0 : split;
-    range_ = value ? split : range_ - split;
+    narrow(value ? 0 : split, value ? split : range_);
     model.update(value);
-    for (; range_ < least_range; range_ <<= 8U) shift_out();
+    return value;
+  }
+
+  unsigned symbol(const Tails& tails, unsigned value) {
+    const std::uint32_t unit = range_ >> 16U;
+    const std::uint32_t above = unit * tails[(value - 1) % tails.size()];
+    narrow(unit * tails[value], above + (value == 0 ? range_ : 0));
     return value;
   }
 
   /// The lowest `count` bits of `value`, for a `count` of up to 32.
-  [[gnu::always_inline]] std::uint64_t raw(std::uint64_t value, unsigned count) {
+  std::uint64_t raw(std::uint64_t value, unsigned count) {
     value &= (std::uint64_t{1} << count) - 1;
     pending_ |= value << pending_count_;
-    for (pending_count_ += count; pending_count_ >= 8; pending_count_ -= 8, pending_ >>= 8U) {
-      raw_ += static_cast<char>(pending_ & 0xFFU);
-    }
+    pending_count_ += count;
+    if (pending_count_ >= 32) flush_raw();
     return value;
   }
 
   /// Two bytes name a part of the range, whatever follows them.
-  [[gnu::cold]] std::string finish() {
-    low_ += 0xFFFFU;
-    shift_out();
-    shift_out();
+  std::string finish() {
+    low_ = (low_ + 0xFFFFU) << 16U;
+    surplus_ += 16;
+    flush_coded();
     raw(0, 7);
+    flush_raw();
     return coded_.append(raw_.rbegin(), raw_.rend());
   }
 
  private:
-  [[gnu::noinline]] void shift_out() {
-    if (low_ >> 32U != 0) {
-      for (std::size_t i = coded_.size(); i-- > 0;) {
-        coded_[i] = static_cast<char>(static_cast<unsigned char>(coded_[i]) + 1U);
-        if (coded_[i] != 0) break;
-      }
+  void narrow(std::uint32_t from, std::uint32_t to) {
+    const unsigned shift = range_shift(to - from);
+    low_ = (low_ + from) << shift;
+    range_ = (to - from) << shift;
+    surplus_ += shift;
+    if (surplus_ >= 16) flush_coded();
+  }
+
+  /// Moves the bytes above the lowest 32 bits out of `low_`, after its carry.
+  void flush_coded() {
+    bool carry = low_ >> (32 + surplus_) != 0;
+    for (std::size_t i = coded_.size(); carry && i-- > 0;) {
+      coded_[i] = static_cast<char>(static_cast<unsigned char>(coded_[i]) + 1U);
+      carry = coded_[i] == 0;
     }
-    coded_ += static_cast<char>((low_ >> 24U) & 0xFFU);
-    low_ = (low_ & 0xFFFFFFU) << 8U;
+    for (; surplus_ > 0; surplus_ -= 8) coded_ += static_cast<char>((low_ >> (24 + surplus_)) & 0xFFU);
+    low_ &= 0xFFFFFFFFU;
+  }
+
+  void flush_raw() {
+    for (; pending_count_ >= 8; pending_count_ -= 8, pending_ >>= 8U) raw_ += static_cast<char>(pending_ & 0xFFU);
   }
 
   std::uint64_t low_ = 0;
   std::uint32_t range_ = ~0U;
+  unsigned surplus_ = 0;  ///< The bits of `low_` beyond 32, without its carry.
   unsigned pending_count_ = 0;
-  std::uint64_t pending_ = 0;
+  std::uint64_t pending_ = 0;  ///< Raw bits.
   std::string coded_;
   std::string raw_;
 };
@@ -91,21 +116,31 @@ class RangeEncoder {
 class RangeDecoder {
  public:
   explicit RangeDecoder(std::string_view bytes) : bytes_(bytes), back_(bytes.size()) {
-    for (int i = 0; i < 4; ++i) shift_in();
+    for (; front_ < 4; ++front_) code_ = code_ << 8U | at(front_);
   }
 
-  [[gnu::always_inline]] bool bit(BitModel& model, bool /*unknown*/) {
+  bool bit(BitModel& model, bool /*unknown*/) {
     const std::uint32_t split = (range_ >> 16U) * model.probability;
     const bool value = code_ < split;
-    code_ -= value ? 0 : split;
-    range_ = value ? split : range_ - split;
+    narrow(value ? 0 : split, value ? split : range_);
     model.update(value);
-    for (; range_ < least_range; range_ <<= 8U) shift_in();
     return value;
   }
 
-  [[gnu::always_inline]] std::uint64_t raw(std::uint64_t /*unknown*/, unsigned count) {
-    for (; pending_count_ < count; pending_count_ += 8) pending_ |= std::uint64_t{at(--back_)} << pending_count_;
+  unsigned symbol(const Tails& tails, unsigned /*unknown*/) {
+    const std::uint32_t unit = range_ >> 16U;
+    const std::uint32_t position = code_ / unit;
+    unsigned value = 0;
+    for (const std::uint32_t tail : tails) value += tail > position ? 1 : 0;
+    const std::uint32_t above = unit * tails[(value - 1) % tails.size()];
+    narrow(unit * tails[value], above + (value == 0 ? range_ : 0));
+    return value;
+  }
+
+  std::uint64_t raw(std::uint64_t /*unknown*/, unsigned count) {
+    if (pending_count_ < count) {
+      for (; pending_count_ <= 56; pending_count_ += 8) pending_ |= std::uint64_t{at(--back_)} << pending_count_;
+    }
     const std::uint64_t value = pending_ & ((std::uint64_t{1} << count) - 1);
     pending_ >>= count;
     pending_count_ -= count;
@@ -116,7 +151,14 @@ class RangeDecoder {
   [[nodiscard]] std::uint32_t at(std::size_t i) const {
     return i < bytes_.size() ? static_cast<unsigned char>(bytes_[i]) : 0U;
   }
-  void shift_in() { code_ = (code_ << 8U) | at(front_++); }
+
+  /// A range is never below 2⁸, so two more bytes are enough. It has no branch that depends on the data.
+  void narrow(std::uint32_t from, std::uint32_t to) {
+    const unsigned shift = range_shift(to - from);
+    code_ = (code_ - from) << shift | (at(front_) << 8U | at(front_ + 1)) >> (16 - shift);
+    range_ = (to - from) << shift;
+    front_ += shift / 8;
+  }
 
   std::string_view bytes_;
   std::size_t front_ = 0;
@@ -129,7 +171,7 @@ class RangeDecoder {
 
 /// The lowest `count` bits of `value`, for a `count` of up to 64.
 template <class Coder>
-[[gnu::always_inline]] inline std::uint64_t code_raw(Coder& coder, std::uint64_t value, unsigned count) {
+std::uint64_t code_raw(Coder& coder, std::uint64_t value, unsigned count) {
   if (count <= 32) return coder.raw(value, count);
   const std::uint64_t low = coder.raw(value, 32);
   return low | coder.raw(value >> 32U, count - 32) << 32U;

@@ -1,4 +1,4 @@
-// From channels back to signals.
+// The decoder of stream version 1. It is frozen: users keep such streams, and nothing writes them any more.
 #pragma once
 
 #include <bit>
@@ -8,13 +8,13 @@
 #include <optional>
 #include <vector>
 
-#include "mcsfb/codec/exceptions.hpp"
-#include "mcsfb/codec/piecewise.hpp"
-#include "mcsfb/codec/smooth.hpp"
-#include "mcsfb/codec/stream.hpp"
 #include "mcsfb/codec/survey.hpp"
+#include "mcsfb/codec/version1/exceptions.hpp"
+#include "mcsfb/codec/version1/piecewise.hpp"
+#include "mcsfb/codec/version1/smooth.hpp"
+#include "mcsfb/codec/version1/stream.hpp"
 
-namespace mcsfb::detail {
+namespace mcsfb::detail::version1 {
 
 class Decoder {
  public:
@@ -29,7 +29,7 @@ class Decoder {
         to_float_(to_float),
         details_(stream.channels.size() > 1 ? hierarchy.vertices() : 0) {}
 
-  [[gnu::noinline]] void run(const Writer& write, const ProgressCallback& progress) {
+  void run(const Writer& write, const ProgressCallback& progress) {
     const Index channels = std::ssize(stream_.channels);
     for_groups<double>(channels, [&](Index first, int count) {
       decode_block(first, count, write, [&](double done) {
@@ -47,8 +47,7 @@ class Decoder {
     int lane = 0;  ///< Among the block's smooth channels.
   };
 
-  [[gnu::cold]] void decode_block(Index first, int count, const Writer& write,
-                                  const std::function<void(double)>& advance) {
+  void decode_block(Index first, int count, const Writer& write, const std::function<void(double)>& advance) {
     advance(0);
     const Index size = hierarchy_.vertices();
     std::vector<Member> members;
@@ -72,10 +71,8 @@ class Decoder {
     });
     std::optional<Block<double>> decoded;
     if (!smooth.empty()) {
-      decoded = reconstruct(hierarchy_, stream_.effort, depth_, smooth, details_, workspace_, {},
-                            [&](const RungPrediction& next, const PerVector&) {
-                              advance(static_cast<double>(next.rows.first) / static_cast<double>(size));
-                            });
+      decoded = reconstruct(hierarchy_, stream_.effort, depth_, smooth, details_, workspace_,
+                            [&](Index row) { advance(static_cast<double>(row) / static_cast<double>(size)); });
     }
     parallel_for(count, 8 * size, [&](Index j) {
       Member& member = members[j];
@@ -140,4 +137,4 @@ class Decoder {
   std::vector<std::int64_t> details_;
 };
 
-}  // namespace mcsfb::detail
+}  // namespace mcsfb::detail::version1

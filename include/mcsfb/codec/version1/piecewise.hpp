@@ -5,28 +5,21 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
-#include <iterator>
 #include <span>
 #include <vector>
 
-#include "mcsfb/codec/entropy/activity.hpp"
-#include "mcsfb/codec/entropy/integer_models.hpp"
+#include "mcsfb/codec/version1/activity.hpp"
 
-namespace mcsfb::detail {
+namespace mcsfb::detail::version1 {
 
-/// A double's bits, less `shift` trailing zeros, as an integer that rises with the value.
-inline std::int64_t ordinal_of(const double& value, unsigned shift) {
-  const auto magnitude = static_cast<std::int64_t>(magnitude_bits(value) >> shift);
-  return std::bit_cast<std::int64_t>(value) < 0 ? ~magnitude : magnitude;
-}
-
+/// The double whose bits, less `shift` trailing zeros, were stored as an integer that rises with the value.
 inline double value_of(std::int64_t ordinal, unsigned shift) {
   const std::uint64_t sign = ordinal < 0 ? std::uint64_t{1} << 63U : 0;
   return std::bit_cast<double>(sign | static_cast<std::uint64_t>(ordinal < 0 ? ~ordinal : ordinal) << shift);
 }
 
 /// The lower median. It reorders the values.
-[[gnu::noinline]] inline std::int64_t median_of(std::vector<std::int64_t>& values) {
+inline std::int64_t median_of(std::vector<std::int64_t>& values) {
   const auto middle = values.begin() + (std::ssize(values) - 1) / 2;
   std::nth_element(values.begin(), middle, values.end());
   return *middle;
@@ -37,15 +30,6 @@ struct PiecewiseCodes {
   /// The distinct integers, in increasing order, if there are few. The symbols are then their ranks.
   std::vector<std::int64_t> table{};
   std::vector<std::int64_t> symbols{};  ///< For each of the caller's vertices.
-
-  /// Replaces the symbols by their ranks, where that is likely to pay for the table.
-  void rank() {
-    std::unique_copy(symbols.begin(), symbols.end(), std::back_inserter(table));
-    std::sort(table.begin(), table.end());
-    table.erase(std::unique(table.begin(), table.end()), table.end());
-    if (table.size() > symbols.size() / 4 + 1) return table.clear();
-    for (std::int64_t& symbol : symbols) symbol = std::lower_bound(table.begin(), table.end(), symbol) - table.begin();
-  }
 
   /// Replaces ranks by what they stand for.
   void unrank() {
@@ -102,7 +86,7 @@ struct PiecewiseCodes {
 
  private:
   template <class Coder>
-  [[gnu::cold]] void code_table(Coder& coder) {
+  void code_table(Coder& coder) {
     const std::uint64_t size = GammaModel().code(coder, table.size());
     require(size <= symbols.size(), "the stream is not valid: a table has more values than there are vertices");
     table.resize(size);
@@ -114,4 +98,4 @@ struct PiecewiseCodes {
   }
 };
 
-}  // namespace mcsfb::detail
+}  // namespace mcsfb::detail::version1

@@ -1,4 +1,4 @@
-// Values that are stored exactly and laid over the decoded signal, and what the encoder puts in their holes.
+// The exceptions of version 1: values such as NaN, which are stored exactly and laid over the decoded signal.
 #pragma once
 
 #include <algorithm>
@@ -8,9 +8,8 @@
 
 #include "mcsfb/codec/entropy/range_coder.hpp"
 #include "mcsfb/lifting/hierarchy.hpp"
-#include "mcsfb/lifting/prediction.hpp"
 
-namespace mcsfb::detail {
+namespace mcsfb::detail::version1 {
 
 /// For each of the caller's vertices, the bits of its exception, or 0. Empty if there are none.
 using Exceptions = std::vector<std::uint64_t>;
@@ -41,46 +40,6 @@ void code_exceptions(Coder& coder, const Hierarchy& hierarchy, Exceptions& excep
   }
 }
 
-/// Continues `values` smoothly into the holes, so that a hole's neighbours are predicted as if it had data. Each hole
-/// starts at the mean of its neighbours nearer to the data, and is then relaxed.
-inline void fill_holes(const Hierarchy& hierarchy, const Exceptions& exceptions, std::vector<double>& values) {
-  const Level& level = hierarchy.levels().back();
-  const Pattern& pattern = level.graph.pattern;
-  enum State : std::uint8_t { empty, queued, filled };
-  std::vector<State> states(level.size());
-  std::vector<Row> queue;
-  for (Row vertex = 0; vertex < level.size(); ++vertex) {
-    if (exceptions[level.originals[vertex]] != 0) continue;
-    states[vertex] = filled;
-    queue.push_back(vertex);
-  }
-  for (std::size_t i = 0; i < queue.size(); ++i) {
-    double sum = 0;
-    double count = 0;
-    for (const Row neighbour : pattern.neighbours(queue[i])) {
-      if (states[neighbour] == empty) {
-        states[neighbour] = queued;
-        queue.push_back(neighbour);
-      } else if (states[neighbour] == filled && states[queue[i]] == queued) {
-        sum += values[level.originals[neighbour]];
-        ++count;
-      }
-    }
-    if (count > 0) values[level.originals[queue[i]]] = sum / count;
-    states[queue[i]] = filled;
-  }
-  if (level.rungs.empty()) return;
-  Predictor predictor(level, 1);
-  std::vector<double> damping(level.size());
-  for (Index row = 0; row < level.size(); ++row) {
-    const Row original = level.originals[level.vertex[row]];
-    *predictor.x().row(row) = values[original];
-    if (exceptions[original] != 0) damping[row] = level.damping.empty() ? 1 : level.damping[row];
-  }
-  predictor.relax({0, level.size()}, chebyshev_steps({.known_share = 0}, 2), damping, [](int, Rows) {});
-  for (Index row = 0; row < level.size(); ++row) values[level.originals[level.vertex[row]]] = *predictor.x().row(row);
-}
-
 /// The rows whose values matter to no data: holes that are predicted last, or lie far from data at their level's scale.
 /// They are not coded.
 inline std::vector<std::uint8_t> free_rows(const Hierarchy& hierarchy, const Exceptions& exceptions) {
@@ -103,4 +62,4 @@ inline std::vector<std::uint8_t> free_rows(const Hierarchy& hierarchy, const Exc
   return free;
 }
 
-}  // namespace mcsfb::detail
+}  // namespace mcsfb::detail::version1

@@ -10,10 +10,10 @@
 #include <utility>
 #include <vector>
 
-#include "mcsfb/codec/entropy/integer_models.hpp"
+#include "mcsfb/codec/version1/residual_model.hpp"
 #include "mcsfb/lifting/hierarchy.hpp"
 
-namespace mcsfb::detail {
+namespace mcsfb::detail::version1 {
 
 /// A sum of log sizes, above their count.
 using Tally = std::uint64_t;
@@ -22,8 +22,7 @@ using Tally = std::uint64_t;
 class Activity {
  public:
   /// The next finer level's tallies. Its coarse vertices inherit the mean around them.
-  [[gnu::noinline]] [[nodiscard]] std::vector<Tally> inherit(const std::vector<Tally>& tallies,
-                                                             const Hierarchy& hierarchy, int m) const {
+  [[nodiscard]] std::vector<Tally> inherit(const std::vector<Tally>& tallies, const Hierarchy& hierarchy, int m) const {
     const Level& level = hierarchy.levels()[m];
     std::vector<Tally> finer = large_vector<Tally>(level.size());
     parallel_for(level.first_own_row(), 8, [&](Index row) {
@@ -89,8 +88,8 @@ inline Index coders_for(Index vertices) {
 /// Codes one residual for each row of the first `depth` levels, from the roots on. The rows that are `skipped` have
 /// none. Each coder takes a stretch of each rung.
 template <class Coder>
-[[gnu::cold]] void code_residuals(std::span<Coder> coders, const Hierarchy& hierarchy, int depth,
-                                  std::span<const std::uint8_t> skipped, std::vector<std::int64_t>& residuals) {
+void code_residuals(std::span<Coder> coders, const Hierarchy& hierarchy, int depth,
+                    std::span<const std::uint8_t> skipped, std::vector<std::int64_t>& residuals) {
   const Index parts = std::ssize(coders);
   std::vector<ResidualModel> models(parts);
   std::vector<Activity> activities(parts);
@@ -132,4 +131,4 @@ template <class Coder>
   }
 }
 
-}  // namespace mcsfb::detail
+}  // namespace mcsfb::detail::version1

@@ -17,11 +17,11 @@
 #include <span>
 #include <vector>
 
-#include "mcsfb/codec/entropy/activity.hpp"
-#include "mcsfb/codec/quantizer.hpp"
+#include "mcsfb/codec/version1/activity.hpp"
+#include "mcsfb/codec/version1/quantizer.hpp"
 #include "mcsfb/lifting/prediction.hpp"
 
-namespace mcsfb::detail {
+namespace mcsfb::detail::version1 {
 
 inline constexpr int iterates = 3;
 
@@ -30,7 +30,7 @@ using RungWeights = std::array<std::int64_t, iterates + 1>;
 inline constexpr unsigned temporal_bits = 12;
 inline constexpr std::array<double, iterates + 1> weight_units{0x1p-7, 0x1p-7, 0x1p-7, 1.0 / (1U << temporal_bits)};
 
-/// A detail of 1 is this integer.
+/// Details are stored in fixed point, as multiples of 1 / `detail_unit`.
 inline constexpr double detail_unit = 64;
 
 /// What the stream has of one signal.
@@ -47,13 +47,9 @@ struct SmoothCodes {
 
   [[nodiscard]] bool is_free(Index row) const { return !free.empty() && free[row] != 0; }
 
-  [[nodiscard]] bool uses_previous() const {
-    return std::ranges::any_of(weights, [](const RungWeights& rung) { return rung.back() != 0; });
-  }
-
   /// Codes of levels from `depth` on are left out.
   template <class Coder>
-  [[gnu::cold]] void code(std::span<Coder> coders, const Hierarchy& hierarchy, int depth) {
+  void code(std::span<Coder> coders, const Hierarchy& hierarchy, int depth) {
     Coder& coder = coders.front();
     make_room(hierarchy);
     taper = static_cast<int>(coder.raw(taper, 4));
@@ -108,18 +104,6 @@ struct RungPrediction {
   }
 };
 
-/// One signal, as the encoder rounds it.
-struct SmoothTarget {
-  std::span<const double> values;  ///< For each row, about the centre and in half ranges.
-  double scale = 1;                ///< Steps in a half range.
-  double rounding = 0.5;           ///< A residual rounds away from 0 once it is this near the next integer.
-
-  /// `predicted` is the value that a code of 0 would give.
-  [[nodiscard]] std::int64_t code(Index row, double predicted, double width) const {
-    return round_to_integer((values[row] * scale - predicted) / width, rounding);
-  }
-};
-
 /// What `reconstruct` keeps from one block of signals to the next.
 struct SmoothWorkspace {
   SmoothWorkspace(const Hierarchy& hierarchy, int signals)
@@ -142,15 +126,12 @@ struct SmoothWorkspace {
 };
 
 /// Rebuilds a block of signals from the roots on, and returns them in the finest level's rows.
-/// - `prepare(prediction, widths)` is called before each rung, and may set its weights.
-/// - The encoder has `targets`, from which the codes are set. The decoder has none.
+/// - `advance(row)` is called before each rung, with its first row.
 /// - `details` are the previous signal's, and become the last one's. A stream of one signal needs none.
 /// - Levels from `depth` on get their neighbours' means and no details.
-[[gnu::cold]] inline Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth,
-                                               std::span<SmoothCodes> signals, std::vector<std::int64_t>& details,
-                                               std::optional<SmoothWorkspace>& workspace,
-                                               std::span<const SmoothTarget> targets,
-                                               FunctionRef<void(const RungPrediction&, const PerVector&)> prepare) {
+inline Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int depth, std::span<SmoothCodes> signals,
+                                 std::vector<std::int64_t>& details, std::optional<SmoothWorkspace>& workspace,
+                                 FunctionRef<void(Index)> advance) {
   const auto count = static_cast<int>(signals.size());
   if (!workspace || workspace->predictor.x().vectors() != count) workspace.emplace(hierarchy, count);
   Predictor& predictor = workspace->predictor;
@@ -162,7 +143,7 @@ struct SmoothWorkspace {
     const RungPrediction prediction{number++, rung, last, earlier};
     PerVector widths{};
     for (int j = 0; j < count; ++j) widths[j] = signals[j].width(rung.last, hierarchy.vertices());
-    prepare(prediction, widths);
+    advance(rung.first);
     level.pieces.for_each(rung, values.lanes(), 16, [&](Rows rows) {
       for (int j = 0; j < count; ++j) {
         const RungWeights weights = signals[j].weights[prediction.number];
@@ -172,10 +153,6 @@ struct SmoothWorkspace {
           std::int64_t none = 0;
           std::int64_t& detail = details.empty() ? none : details[row];
           const std::int64_t carried = carried_detail(weights, detail);
-          if (!targets.empty()) {
-            signals[j].codes[row] =
-                targets[j].code(row, spatial + width / detail_unit * static_cast<double>(carried), width);
-          }
           detail = signals[j].is_free(row) ? 0 : detail_of(carried, signals[j].codes[row]);
           values.row(row)[j] = spatial + width / detail_unit * static_cast<double>(detail);
         }
@@ -220,7 +197,8 @@ inline std::uint32_t projection(const Block<double>& values, int lane, double dr
     std::uint64_t signs = 0;
     for (Index row = k * piece, end = std::min(row + piece, values.rows()); row < end; ++row, signs >>= 1U) {
       if (row % 64 == 0) signs = hash_pair(row, 1);
-      part += static_cast<std::uint64_t>(round_to_integer(values.row(row)[lane] * scale, 0)) * (1 - 2 * (signs & 1U));
+      const double term = std::max(-0x1p62, std::min(0x1p62, values.row(row)[lane] * scale));
+      part += static_cast<std::uint64_t>(static_cast<std::int64_t>(term)) * (1 - 2 * (signs & 1U));
     }
     sum += part;
   });
@@ -232,4 +210,4 @@ inline bool projections_agree(std::uint32_t a, std::uint32_t b) {
   return a - b + 8 <= 16;
 }
 
-}  // namespace mcsfb::detail
+}  // namespace mcsfb::detail::version1
