@@ -1,9 +1,7 @@
 #include <limits>
 
-#include "mcsfb/io/stream_file.hpp"
 #include "mcsfb/petsc/codec.hpp"
 #include "mcsfb/petsc/iterated.hpp"
-#include "support/awkward_graphs.hpp"
 #include "world.hpp"
 
 namespace mcsfb::petsc::test::blocks {
@@ -32,13 +30,6 @@ TEST_CASE("the codec keeps its bound, and a rank's stream is the serial one of i
     call(MatConvert, Mat{matrix}, MATSBAIJ, MAT_INITIAL_MATRIX, triangle.receive());
     CHECK(Codec(triangle).encode(signal, {.max_error = 0.1}) == codec.encode(signal, {.max_error = 0.1}));
   }
-}
-
-TEST_CASE("a rank's bytes of version 1 still decode") {
-  Bytes bytes = read_stream(MCSFB_SOURCE_DIR "/tests/codec/data/version_1_smooth.mcz");
-  bytes.insert(bytes.begin(), {0x89, 'M', 'C', 'P', 0x83, 0x06, 0, 0x83, 0x06});  // Of 771 rows, 771 from row 0.
-  const Codec codec(spread(laplacian(mcsfb::test::fixture_graph()), Partition::this_rank_alone));
-  CHECK((whole(codec.decode(bytes)) - mcsfb::test::fixture_signal()).cwiseAbs().maxCoeff() <= 1e-3);
 }
 
 TEST_CASE("the blocks send no messages, and a target in bits counts the header") {

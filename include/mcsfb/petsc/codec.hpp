@@ -1,122 +1,122 @@
-// The codec on each rank's diagonal block.
+// The codec on a distributed vector: each rank runs the serial one on its own nodes.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
 #include <limits>
-#include <optional>
+#include <memory>
 #include <span>
 #include <string>
-#include <string_view>
+#include <utility>
 
-#include "mcsfb/codec/codec.hpp"
-#include "mcsfb/petsc/diagonal_block.hpp"
+#include "mcsfb/codec/survey.hpp"
+#include "mcsfb/petsc/rank_codec.hpp"
 
 namespace mcsfb::petsc {
 
-/// Compresses a `Vec` within an error bound. Each rank runs `mcsfb::Codec` on the edges between its own vertices, and
-/// gets bytes of its own. Ranks communicate only to agree on errors and on the signal's range.
+/// Compresses a `Vec` within an error bound. Each rank runs `mcsfb::Codec` on the edges between its own nodes, and gets
+/// bytes of its own. Ranks communicate only to agree on errors and on the signal's range. Copies share their data.
 ///
-/// A rank's bytes are `\x89MCP`, then N, its first row and its number of rows as LEB128 numbers, and then the serial
-/// stream of its block, unless it has no rows.
+/// A node is one block of the matrix's rows, and an edge is a stored entry, even a zero. The magnitudes of the entries
+/// are the weights if the block size is 1 and the rank's diagonal block is symmetric. A signal has the matrix's
+/// layout, or one block of any size for each node.
 ///
 ///     const mcsfb::petsc::Codec codec(A);
 ///     const mcsfb::Bytes mine = codec.encode(f, {.max_error = 0.01});
-///     const auto restored = codec.decode(mine);
+///     codec.decode_into(mine, f);
 class Codec {
  public:
   /// Reads the matrix once: later changes do not reach the codec. Throws `Error` for a shell matrix, or unless the
-  /// matrix is assembled and its diagonal blocks are finite and symmetric.
+  /// matrix is square and assembled and its diagonal blocks are finite.
   explicit Codec(Mat matrix, const ProgressCallback& progress = {})
-      : matrix_(matrix), block_(detail::on_diagonal_block<mcsfb::Codec>(matrix_, progress)) {}
+      : rank_(std::make_shared<const detail::RankCodec>(matrix, progress)) {}
 
-  /// This rank's bytes. `relative_error` is a share of the range over all ranks, while each rank meets `nmse` and
-  /// `bits` on its own rows. As in the serial codec, NaN and fill values come back as they were.
-  /// Throws `Error` unless there is exactly one target and the signal has the matrix's partition.
+  /// This rank's bytes. `relative_error` is a share of the range over all ranks and unknowns, while each rank meets
+  /// `nmse` and `bits` on its own rows. `layers` is taken from the signal. As in the serial codec, NaN and fill values
+  /// come back as they were. Throws `Error` unless there is exactly one target and the signal has the matrix's
+  /// partition.
   [[nodiscard]] Bytes encode(Vec signal, EncodeOptions options) const {
-    const detail::Communicator& comm = matrix_.comm();
+    const detail::Communicator& comm = rank_->comm();
     detail::Extremes range;
+    Matrix<double> values;
     comm.collectively([&] {
+      options.layers = rank_->unknowns_of(signal);
       detail::require_valid(options);
-      matrix_.require_partition(signal);
-      if (options.relative_error) range = ordinary_range(signal);
+      values = rank_->load(signal, options.layers);
+      if (options.relative_error) range = ordinary_range(values, options.fill_values);
     });
     comm.require_same("relative_error", options.relative_error.value_or(-1));
-    if (options.relative_error) {
-      range = range.over(comm);
-      const double half = range.least < range.most ? range.most / 2 - range.least / 2 : 0;  // The whole could overflow.
-      options.max_error = std::min(*options.relative_error * half, std::numeric_limits<double>::max() / 2) * 2;
-      options.relative_error.reset();
-    }
-    std::string header(magic);
-    for (const Index number : {matrix_.vertices(), matrix_.first_row(), matrix_.rows()}) {
-      detail::append_varint(header, number);
-    }
-    if (options.bits && block_) {
-      const double header_bits = 8 * static_cast<double>(header.size()) / static_cast<double>(matrix_.rows());
-      options.bits = std::max(0.0, *options.bits - header_bits);
-    }
+    if (options.relative_error) range = range.over(comm);
     Bytes bytes;
     comm.collectively([&] {
-      if (block_) bytes = block_->encode(*detail::ReadArray(signal), options);
+      const std::string header = rank_->header(options.layers);
+      if (rank_->nodes() > 0) bytes = rank_->serial().encode(values, for_rank(options, range, header, values));
       bytes.insert(bytes.begin(), header.begin(), header.end());
     });
     return bytes;
   }
 
-  /// Each rank passes the bytes that it got from `encode`. Throws `Error` if any are cut short, altered, or from
-  /// another graph or partition.
+  /// A new vector, which has the matrix's `DM` if it has the matrix's layout. Each rank passes the bytes that it got
+  /// from `encode`. Throws `Error` if any are cut short, altered, or from another graph or partition.
   [[nodiscard]] Owned<Vec> decode(std::span<const std::uint8_t> bytes, const DecodeOptions& options = {}) const {
-    Owned<Vec> signal = matrix_.make_vector();
-    matrix_.comm().collectively([&] {
-      const std::span<const std::uint8_t> stream = after_header(bytes);
-      if (!block_) return detail::require(stream.empty(), "the stream was altered: it has values for no rows");
-      const Matrix<double> values = block_->decode(stream, options);
-      detail::require(values.cols() == 1, "the stream holds ", values.cols(), " signals, and a Vec takes one");
-      *detail::WriteArray(signal) = values;
-    });
+    const auto [values, unknowns] = decode_values(bytes, options);
+    Owned<Vec> signal = rank_->make_vector(unknowns);
+    rank_->store(values, unknowns, signal);
     return signal;
   }
 
+  /// Overwrites the caller's vector, which keeps its `DM`, type and name. It throws as `decode` does, or unless the
+  /// vector has the layout of the one that was encoded, and the vector is then unchanged.
+  void decode_into(std::span<const std::uint8_t> bytes, Vec signal, const DecodeOptions& options = {}) const {
+    const auto [values, unknowns] = decode_values(bytes, options);
+    rank_->store(values, unknowns, signal);
+  }
+
  private:
-  static constexpr std::string_view magic = "\x89MCP";
+  friend class SeriesWriter;
+  friend class SeriesReader;
 
-  /// Of this rank's values, without NaN, infinities and fill values.
-  static detail::Extremes ordinary_range(Vec signal) {
-    const detail::ReadArray array(signal);
-    const auto values = *array;
-    const auto surveyed = detail::survey<double>({values.data(), static_cast<std::size_t>(values.size())}, {});
-    detail::Extremes range;
-    for (const double& value : values) {
-      if (surveyed.is_ordinary(value)) range.add(value);
+  /// Without NaN, infinities and fill values.
+  static detail::Extremes ordinary_range(const Matrix<double>& values, std::span<const double> fills) {
+    const auto surveyed = detail::survey(std::span<const double>(values.data(), values.size()), fills);
+    return surveyed.ordinary > 0 ? detail::Extremes{surveyed.low, surveyed.high} : detail::Extremes{};
+  }
+
+  /// Turns a share of the range over all ranks into a bound, and takes the header from a budget of bits.
+  static EncodeOptions for_rank(EncodeOptions options, detail::Extremes range, const std::string& header,
+                                const Matrix<double>& values) {
+    if (options.relative_error) {
+      const double half = range.least < range.most ? range.most / 2 - range.least / 2 : 0;  // The whole could overflow.
+      options.max_error = std::min(*options.relative_error * half, std::numeric_limits<double>::max() / 2) * 2;
+      options.relative_error.reset();
     }
-    return range;
+    if (options.bits) {
+      const double header_bits = 8 * static_cast<double>(header.size()) / static_cast<double>(values.size());
+      options.bits = std::max(0.0, *options.bits - header_bits);
+    }
+    return options;
   }
 
-  /// Blocks of a regular mesh can be equal, so the serial stream's check of its graph does not show the partition.
-  [[nodiscard]] std::span<const std::uint8_t> after_header(std::span<const std::uint8_t> bytes) const {
-    const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
-    detail::require(text.starts_with(magic), "these are not a rank's bytes from mcsfb::petsc::Codec");
-    detail::ByteReader reader(text.substr(magic.size()));
-    const auto next = [&] {
-      const std::string_view rest = text.substr(text.size() - reader.remaining());
-      detail::require(std::ranges::any_of(rest, [](std::uint8_t byte) { return byte < 0x80; }),
-                      "the stream is cut short");
-      return reader.count("a number in the stream's header", std::numeric_limits<PetscInt>::max());
-    };
-    const Index vertices = next();
-    const Index first = next();
-    const Index rows = next();
-    detail::require(vertices == matrix_.vertices(), "wrong graph: the stream was made for ", vertices,
-                    " vertices, but this graph has ", matrix_.vertices());
-    detail::require(first == matrix_.first_row() && rows == matrix_.rows(), "wrong partition: the stream holds ", rows,
-                    " rows from row ", first, ", but its rank owns ", matrix_.rows(), " from row ", matrix_.first_row(),
-                    "; decode with the partition that encoded");
-    return bytes.last(reader.remaining());
+  /// This rank's values, and the unknowns on each node.
+  [[nodiscard]] std::pair<Matrix<double>, Index> decode_values(std::span<const std::uint8_t> bytes,
+                                                               const DecodeOptions& options) const {
+    std::pair<Matrix<double>, Index> result;
+    rank_->comm().collectively([&] {
+      std::size_t used = 0;
+      result.second =
+          rank_->unknowns_in(detail::take_rank_header([&] { return used < bytes.size() ? bytes[used++] : -1; }));
+      const std::span<const std::uint8_t> stream = bytes.subspan(used);
+      if (rank_->nodes() == 0)
+        return detail::require(stream.empty(), "the stream was altered: it has values for no rows");
+      const StreamInfo info = stream_info(stream, options);
+      detail::require(info.times == 1, "the stream holds ", info.times,
+                      " times, and a Vec takes one; use SeriesReader");
+      result.first = rank_->serial_for(info).decode(stream, options);
+    });
+    return result;
   }
 
-  detail::DistributedMatrix matrix_;
-  std::optional<mcsfb::Codec> block_;
+  std::shared_ptr<const detail::RankCodec> rank_;
 };
 
 }  // namespace mcsfb::petsc

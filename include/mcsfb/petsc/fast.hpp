@@ -200,7 +200,7 @@ class FastMcsfb {
   [[nodiscard]] Synthesis interpolate(const detail::BoundedMatrix& matrix, const Coefficients<double>& coefficients,
                                       int first, int last) const {
     const Design& design = *coefficients.design;
-    Synthesis result{{}, matrix.make_vector()};
+    Synthesis result{{}, matrix.make_result()};
     for (int m = first; m < last; ++m) {
       detail::BandSystem system(matrix, design, m, [&](int products) {
         const double done = std::min(1.0, static_cast<double>(products) / design.interpolation.max_iterations);

@@ -60,7 +60,10 @@ inline std::vector<Owned<Vec>> filter_signal(const BoundedMatrix& matrix, const 
   const double unit = matrix.checked_range(signal).unit();
   VecRecurrence recurrence(matrix);
   *WriteArray(recurrence.input()) = *ReadArray(signal) / unit;
-  std::vector<Owned<Vec>> outputs = matrix.make_vectors(filters.cols());
+  std::vector<Owned<Vec>> outputs(filters.cols());  // They are of the signal's kind, and keep its DM.
+  matrix.comm().collectively([&] {
+    for (Owned<Vec>& output : outputs) call(VecDuplicate, signal, output.receive());
+  });
   std::deque<WriteArray> arrays;
   std::vector<double*> columns(outputs.size());
   for (std::size_t m = 0; m < outputs.size(); ++m) columns[m] = (*arrays.emplace_back(outputs[m])).data();

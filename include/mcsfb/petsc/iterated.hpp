@@ -19,8 +19,9 @@ class IteratedMcsfb {
 
   /// Reads the matrix once: later changes do not reach the bank. Throws `Error` for a shell matrix, or unless the
   /// matrix is assembled and its diagonal blocks are finite and symmetric.
-  explicit IteratedMcsfb(Mat matrix, const IteratedOptions& options = {})
-      : matrix_(matrix), block_(detail::on_diagonal_block<Block>(matrix_, options)) {}
+  explicit IteratedMcsfb(Mat matrix, const IteratedOptions& options = {}) : matrix_(matrix) {
+    detail::with_diagonal_block(matrix_, [&](const auto& block) { block_.emplace(block, options); });
+  }
 
   /// This rank's serial bank, for its design, single bands and coarse levels. A rank with no rows has none.
   [[nodiscard]] const std::optional<Block>& block() const { return block_; }
@@ -39,7 +40,7 @@ class IteratedMcsfb {
   /// The inverse of `analyze`. Throws `Error` if the coefficients are not finite, or are from another graph or
   /// partition.
   [[nodiscard]] Synthesis synthesize(const Coefficients<double>& coefficients) const {
-    Synthesis result{{}, matrix_.make_vector()};
+    Synthesis result{{}, matrix_.make_result()};
     matrix_.comm().collectively([&] {
       detail::require(coefficients.values.rows() == matrix_.rows(), "wrong partition: there are ",
                       coefficients.values.rows(), " coefficients on a rank with ", matrix_.rows(), " rows");

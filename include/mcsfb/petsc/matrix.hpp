@@ -1,6 +1,8 @@
 // A caller's matrix with its partition, and the checks on the vectors that come with it.
 #pragma once
 
+#include <petscdm.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -83,6 +85,25 @@ class DistributedMatrix {
   }
 
   [[nodiscard]] Owned<Vec> make_vector() const { return std::move(make_vectors(1)[0]); }
+
+  /// Zeros, for the caller. The vector comes from the matrix's DM if that makes one which fits, since `VecView` needs
+  /// the DM to write the values in the mesh's order.
+  [[nodiscard]] Owned<Vec> make_result() const {
+    DM mesh = nullptr;
+    call(MatGetDM, get(), &mesh);
+    if (mesh == nullptr) return make_vector();
+    Owned<Vec> result;
+    try {
+      comm_.collectively([&] {
+        call(DMCreateGlobalVector, mesh, result.receive());
+        require_partition(result);
+        call(VecZeroEntries, Vec{result});
+      });
+    } catch (const Error&) {
+      return make_vector();
+    }
+    return result;
+  }
 
   /// Zeros for this rank's rows. Running out of memory on one rank throws on all.
   [[nodiscard]] Matrix<double> make_columns(Index count) const {

@@ -6,3 +6,4 @@
 #include "mcsfb/petsc/fast.hpp"
 #include "mcsfb/petsc/filtering.hpp"
 #include "mcsfb/petsc/iterated.hpp"
+#include "mcsfb/petsc/series.hpp"

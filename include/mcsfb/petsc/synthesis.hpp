@@ -10,7 +10,7 @@ namespace mcsfb::petsc {
 
 /// A reconstruction. The report is that of the worst band, and is the same on all ranks.
 struct Synthesis : SolveReport {
-  Owned<Vec> signal{};               ///< With the matrix's partition.
+  Owned<Vec> signal{};               ///< With the matrix's partition, and its `DM` if it has one.
   std::vector<SolveReport> bands{};  ///< One per band, where the bands are solved apart (`FastMcsfb`).
 };
 
