@@ -8,9 +8,10 @@ target_link_libraries(mcsfb-bench-reading PRIVATE benchmark::benchmark)
 enable_language(C)  # The package of zfp asks for OpenMP for C.
 find_package(zfp CONFIG QUIET)
 find_package(LibLZMA QUIET)
-if(zfp_FOUND AND LibLZMA_FOUND)
+find_package(ZLIB QUIET)
+if(zfp_FOUND AND LibLZMA_FOUND AND ZLIB_FOUND)
   mcsfb_add_program(mcsfb-bench-codec codec.cpp)
-  target_link_libraries(mcsfb-bench-codec PRIVATE zfp::zfp LibLZMA::LibLZMA)
+  target_link_libraries(mcsfb-bench-codec PRIVATE zfp::zfp LibLZMA::LibLZMA ZLIB::ZLIB)
 endif()
 
 # Its ratios are defined on two threads.

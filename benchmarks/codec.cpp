@@ -1,15 +1,17 @@
-// The codec: its bits, errors and speed beside those of other compressors. codec/plot.py draws the section `curves`.
+// The codec: its bits, errors and speed beside those of other compressors. codec/plot.py draws the section `series`.
 #include "mcsfb/codec/codec.hpp"
 
 #include <array>
 
-#include "codec/peers.hpp"
+#include "codec/series.hpp"
 #include "lifting.hpp"
 
 namespace experiments {
 namespace {
 
-double range_of(const Eigen::VectorXd& signal) {
+constexpr std::array shares{1e-2, 1e-3, 1e-4};  ///< The bounds, as shares of the range.
+
+double range_of(const Eigen::MatrixXd& signal) {
   return signal.maxCoeff() - signal.minCoeff();
 }
 
@@ -38,10 +40,10 @@ Row best_outcome(const Peer& peer, const std::vector<Eigen::VectorXd>& orders) {
       [&](const auto& bytes) { return peer.decode(bytes, best.size()); });
 }
 
-void compare(const Folder& data, const std::vector<std::string>& names, const std::vector<double>& shares) {
-  print_head("Each peer has the best of three vertex orders. Errors are shares of the range.",
+void peers(const Folder& data) {
+  print_head("Single fields. Each peer has the best of three vertex orders. Errors are shares of the range.",
              {"graph", "bound", "method", "bits", "largest error", "encoding, ns", "decoding, ns"});
-  for (const std::string& name : names) {
+  for (const std::string name : {"bunny", "cortex", "seabed", "alaska", "ocean3d", "minnesota"}) {
     const Problem problem = load(data, name);
     const mcsfb::Codec codec(problem.laplacian);
     std::vector<Eigen::VectorXd> orders;
@@ -56,17 +58,66 @@ void compare(const Folder& data, const std::vector<std::string>& names, const st
                          problem.signal, [&](const auto& values) { return codec.encode(values, {.max_error = bound}); },
                          [&](const auto& bytes) { return codec.decode(bytes); }));
       print("xz", best_outcome(RoundedXz{bound}, orders));
-      print("zfp", best_outcome(Zfp{bound}, orders));
+      print("zfp", best_outcome(Zfp<>{bound}, orders));
     }
   }
 }
 
-void peers(const Folder& data) {
-  compare(data, {"bunny", "cortex", "seabed", "alaska", "ocean3d", "minnesota"}, {1e-2, 1e-3, 1e-4});
+/// The bits for each value of each method, in the order of the table's columns.
+template <class Real>
+std::vector<double> series_bits(const Series& series, const std::vector<Arrangement>& arrays, double bound) {
+  const mcsfb::Codec codec(series.graph);
+  const mcsfb::Matrix<Real> values = series.values.cast<Real>();
+  const mcsfb::Bytes ours = codec.encode(values, {.max_error = bound, .layers = series.layers});
+  mcsfb::detail::require(((codec.decode(ours) - series.values).array().abs() <= bound).all(), "the bound is broken");
+  std::vector<std::size_t> sizes{ours.size(), deflate_bytes<Real>(arrays, bound)};
+  if (bound > 0) sizes.insert(sizes.end(), {xz_bytes(arrays, bound), zfp_bytes<Real>(arrays, bound)});
+  std::vector<double> bits(sizes.size());
+  std::ranges::transform(sizes, bits.begin(), [&](std::size_t size) {
+    return 8 * static_cast<double>(size) / static_cast<double>(values.size());
+  });
+  return bits;
 }
 
-void curves(const Folder& data) {
-  compare(data, {"cortex", "alaska", "ocean3d"}, {3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4});
+/// A cell for each method, which has a figure for each bound.
+void print_bits(const std::string& title, const Eigen::ArrayXXd& bits) {
+  Row row{title};
+  for (const auto& method : bits.colwise()) {
+    std::string& cell = row.emplace_back();
+    for (const double value : method) cell += (cell.empty() ? "" : ", ") + figure(value);
+  }
+  print_row(row);
+}
+
+void compare_series(const Folder& data, const std::string& title, const Row& columns, std::span<const double> bounds) {
+  print_head(title, columns);
+  const std::vector<std::string> with_layers_only{"cyclone", "warmth", "current"};
+  const std::vector<std::string> names{"sandiego", "cairns", "muncie",  "mug", "sealevel",
+                                       "cyclone",  "warmth", "current", "bay"};
+  Eigen::ArrayXXd log_sum = Eigen::ArrayXXd::Zero(std::ssize(bounds), std::ssize(columns) - 1);
+  for (const std::string& name : names) {
+    const Series series = load_series(data / "series", name, std::ranges::count(with_layers_only, name) == 0);
+    const std::vector<Arrangement> arrays = arrangements(series);
+    Eigen::ArrayXXd bits(log_sum.rows(), log_sum.cols());
+    for (Index k = 0; k < bits.rows(); ++k) {
+      const double bound = bounds[k] * range_of(series.values);
+      const std::vector<double> row =
+          (series.is_float ? series_bits<float> : series_bits<double>)(series, arrays, bound);
+      bits.row(k) = Eigen::RowVectorXd::Map(row.data(), bits.cols());
+    }
+    print_bits(name, bits);
+    log_sum += bits.log();
+  }
+  print_bits("geometric mean", (log_sum / static_cast<double>(names.size())).exp());
+}
+
+void lossy_series(const Folder& data) {
+  compare_series(data, "Bits for each value, at a largest error of 1e-2, 1e-3 and 1e-4 of the whole array's range",
+                 {"series", "mcsfb", "quantization, shuffle, deflate", "rounding, differences, xz", "zfp"}, shares);
+}
+
+void exact_series(const Folder& data) {
+  compare_series(data, "Bits for each value, stored exactly", {"series", "mcsfb", "shuffle, deflate"}, std::array{0.0});
 }
 
 void targets(const Folder& data) {
@@ -101,7 +152,7 @@ void coding_speed(const Folder& /*data*/) {
       print_row({name, task, figure(bits_of(bytes, signals.size())), encoding,
                  units([&] { static_cast<void>(codec.decode(bytes)); })});
     };
-    for (const double share : {1e-2, 1e-3, 1e-4})
+    for (const double share : shares)
       measure("relative_error " + figure(share), problem.signal, {.relative_error = share});
     measure("nmse 1e-4", problem.signal, {.nmse = 1e-4});
     measure("bits 2", problem.signal, {.bits = 2});
@@ -111,8 +162,8 @@ void coding_speed(const Folder& /*data*/) {
   }
 }
 
-constexpr std::array sections{Section{"peers", peers}, Section{"curves", curves}, Section{"targets", targets},
-                              Section{"speed", coding_speed}};
+constexpr std::array sections{Section{"series", lossy_series}, Section{"exact", exact_series}, Section{"peers", peers},
+                              Section{"targets", targets}, Section{"speed", coding_speed}};
 
 }  // namespace
 }  // namespace experiments

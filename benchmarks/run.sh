@@ -24,7 +24,7 @@ if [[ $name == netcdf ]]; then
   exec /usr/bin/python3 "$root/benchmarks/netcdf.py" "$build/bin/mcsfb" "$@"
 fi
 
-install_build_packages libbenchmark-dev python3-scipy libzfp-dev liblzma-dev
+install_build_packages libbenchmark-dev python3-scipy libzfp-dev liblzma-dev zlib1g-dev
 configure "$build/benchmarks-only" -DMCSFB_BUILD_BENCHMARKS=ON -DMCSFB_BUILD_TESTS=OFF -DMCSFB_BUILD_EXAMPLES=OFF >&2
 cmake --build "$build/benchmarks-only" --target "mcsfb-bench-$name" >&2
 "$build/benchmarks-only/bin/mcsfb-bench-$name" "$@"

@@ -1,9 +1,10 @@
-// Compressors that see only a flat array, and the vertex orders that they may be given.
+// Compressors that cannot use the graph, and the vertex orders that they may be given.
 #pragma once
 
 #include <lzma.h>
 #include <zfp.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -12,8 +13,9 @@
 #include <vector>
 
 #include "../common.hpp"
-#include "mcsfb/codec/stream.hpp"
+#include "mcsfb/codec/options.hpp"
 #include "mcsfb/graph/ordering.hpp"
+#include "mcsfb/lifting/weights.hpp"
 
 namespace experiments {
 
@@ -36,26 +38,32 @@ inline std::array<std::vector<mcsfb::detail::Row>, 3> vertex_orders(const Sparse
 }
 
 /// zfp in its fixed-accuracy mode, with no header.
+template <class Real = double>
 struct Zfp {
   double bound;
+  std::vector<Index> shape{};  ///< Of two or three axes, the fastest first. Otherwise the array is flat.
 
-  [[nodiscard]] mcsfb::Bytes encode(Eigen::VectorXd values) const {
-    mcsfb::Bytes bytes(16 * values.size() + 1024);
-    bytes.resize(run(values, bytes, zfp_compress));
+  [[nodiscard]] mcsfb::Bytes encode(const Eigen::VectorXd& values) const {
+    mcsfb::Vector<Real> stored = values.cast<Real>();
+    mcsfb::Bytes bytes(32 * values.size() + 1024);
+    bytes.resize(run(stored, bytes, zfp_compress));
     return bytes;
   }
 
   [[nodiscard]] Eigen::VectorXd decode(mcsfb::Bytes bytes, Index size) const {
-    Eigen::VectorXd values(size);
+    mcsfb::Vector<Real> values(size);
     run(values, bytes, zfp_decompress);
-    return values;
+    return values.template cast<double>();
   }
 
  private:
   template <class Direction>
-  std::size_t run(Eigen::VectorXd& values, mcsfb::Bytes& bytes, Direction direction) const {
-    const std::unique_ptr<zfp_field, void (*)(zfp_field*)> field(
-        zfp_field_1d(values.data(), zfp_type_double, values.size()), zfp_field_free);
+  std::size_t run(mcsfb::Vector<Real>& values, mcsfb::Bytes& bytes, Direction direction) const {
+    const zfp_type type = std::is_same_v<Real, float> ? zfp_type_float : zfp_type_double;
+    const std::unique_ptr<zfp_field, void (*)(zfp_field*)> field(zfp_field_1d(values.data(), type, values.size()),
+                                                                 zfp_field_free);
+    if (shape.size() == 2) zfp_field_set_size_2d(field.get(), shape[0], shape[1]);
+    if (shape.size() == 3) zfp_field_set_size_3d(field.get(), shape[0], shape[1], shape[2]);
     const std::unique_ptr<bitstream, void (*)(bitstream*)> bits(stream_open(bytes.data(), bytes.size()), stream_close);
     const std::unique_ptr<zfp_stream, void (*)(zfp_stream*)> stream(zfp_stream_open(bits.get()), zfp_stream_close);
     zfp_stream_set_accuracy(stream.get(), bound);
@@ -65,26 +73,37 @@ struct Zfp {
   }
 };
 
-/// Rounding to twice the bound, differences as zigzag varints, and xz at its default level.
+/// The nearest multiples of twice the bound.
+inline std::vector<std::int64_t> rounded(const Eigen::VectorXd& values, double bound) {
+  std::vector<std::int64_t> numbers(values.size());
+  std::transform(values.begin(), values.end(), numbers.begin(),
+                 [&](double value) { return std::llround(value / (2 * bound)); });
+  return numbers;
+}
+
+/// The numbers as zigzag varints, through xz. Its default level is 6.
+inline mcsfb::Bytes xz_of(const std::vector<std::int64_t>& numbers, std::uint32_t level = 6) {
+  std::string plain;
+  for (const std::int64_t number : numbers)
+    mcsfb::detail::append_varint(plain, number < 0 ? -2 * number - 1 : 2 * number);
+  mcsfb::Bytes bytes(lzma_stream_buffer_bound(plain.size()));
+  std::size_t size = 0;
+  mcsfb::detail::require(
+      lzma_easy_buffer_encode(level, LZMA_CHECK_CRC32, nullptr, reinterpret_cast<const std::uint8_t*>(plain.data()),
+                              plain.size(), bytes.data(), &size, bytes.size()) == LZMA_OK,
+      "xz failed");
+  bytes.resize(size);
+  return bytes;
+}
+
+/// Rounding, differences and xz.
 struct RoundedXz {
   double bound;
 
   [[nodiscard]] mcsfb::Bytes encode(const Eigen::VectorXd& values) const {
-    std::string plain;
-    std::int64_t before = 0;
-    for (const double value : values) {
-      const std::int64_t difference = std::llround(value / (2 * bound)) - before;
-      mcsfb::detail::append_varint(plain, difference < 0 ? -2 * difference - 1 : 2 * difference);
-      before += difference;
-    }
-    mcsfb::Bytes bytes(lzma_stream_buffer_bound(plain.size()));
-    std::size_t size = 0;
-    mcsfb::detail::require(
-        lzma_easy_buffer_encode(6, LZMA_CHECK_CRC32, nullptr, reinterpret_cast<const std::uint8_t*>(plain.data()),
-                                plain.size(), bytes.data(), &size, bytes.size()) == LZMA_OK,
-        "xz failed");
-    bytes.resize(size);
-    return bytes;
+    std::vector<std::int64_t> numbers = rounded(values, bound);
+    std::adjacent_difference(numbers.begin(), numbers.end(), numbers.begin());
+    return xz_of(numbers);
   }
 
   [[nodiscard]] Eigen::VectorXd decode(const mcsfb::Bytes& bytes, Index size) const {
@@ -98,11 +117,11 @@ struct RoundedXz {
         "xz failed");
     mcsfb::detail::ByteReader reader(plain);
     Eigen::VectorXd values(size);
-    Index rounded = 0;
+    Index sum = 0;
     for (double& value : values) {
       const Index zigzag = reader.count("a difference", INT64_MAX);
-      rounded += zigzag % 2 == 0 ? zigzag / 2 : -(zigzag + 1) / 2;
-      value = 2 * bound * static_cast<double>(rounded);
+      sum += zigzag % 2 == 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+      value = 2 * bound * static_cast<double>(sum);
     }
     return values;
   }

@@ -1,32 +1,40 @@
 #!/usr/bin/env python3
-"""Draws the largest error against the bits: benchmarks/run.sh codec curves | plot.py PICTURE"""
+"""Draws the bits of each series and method: benchmarks/run.sh codec series | plot.py PICTURE"""
 
 import sys
 
 from matplotlib.figure import Figure
 
-TITLES = {"cortex": "cortex: a brain's surface", "alaska": "alaska: a masked raster", "ocean3d": "ocean3d: a 3-D mesh"}
-METHODS = {"mcsfb": ("mcsfb", "o-"), "xz": ("rounding + xz", "s--"), "zfp": ("zfp", "^--")}
-# SZ3 3.3.2 with the best of the same three vertex orders, measured separately.
-SZ3_BOUNDS = [1e-2, 1e-3, 1e-4]
-SZ3_BITS = {"cortex": [4.43, 11.5, 26.9], "alaska": [2.03, 5.43, 10.0], "ocean3d": [0.83, 2.70, 6.00]}
+BOUNDS = ["1e-2", "1e-3", "1e-4"]
+MARKERS = {"mcsfb": "o", "rounding, differences, xz": "s", "SZ3 (quoted)": "D", "quantization, shuffle, deflate": "v",
+           "zfp": "^"}
+# SZ3 3.3.2 with the best of two predictors and of the same three vertex orders, measured separately.
+SZ3_BITS = {"sandiego": "0.305, 1.02, 1.44", "cairns": "1.09, 2.66, 5.40", "muncie": "0.276, 0.609, 1.85",
+            "mug": "0.727, 1.65, 3.71", "sealevel": "1.29, 3.45, 7.23", "cyclone": "1.01, 3.31, 7.20",
+            "warmth": "0.842, 1.81, 3.64", "current": "0.332, 1.18, 2.57", "bay": "1.21, 3.14, 5.92"}
 
 
 def main() -> None:
-    rows = [[cell.strip() for cell in line.strip("|\n").split("|")] for line in sys.stdin if line.startswith("|")]
-    if len(sys.argv) != 2 or len(rows) < 3:
+    lines = [[cell.strip() for cell in line.strip("|\n").split("|")] for line in sys.stdin if line.startswith("|")]
+    rows = {line[0]: {**dict(zip(lines[0], line)), "SZ3 (quoted)": SZ3_BITS[line[0]]}
+            for line in lines if line[0] in SZ3_BITS and len(line) == len(lines[0])}
+    if len(sys.argv) != 2 or not rows:
         sys.exit(__doc__)
-    figure = Figure(figsize=(10, 3.6), layout="constrained")
-    for place, (graph, title) in enumerate(TITLES.items(), 1):
-        axes = figure.add_subplot(1, len(TITLES), place)
-        for method, (label, style) in METHODS.items():
-            own = [row for row in rows if row[0] == graph and row[2] == method]
-            axes.semilogy([float(row[3]) for row in own], [float(row[4]) for row in own], style, ms=4, label=label)
-        axes.semilogy(SZ3_BITS[graph], SZ3_BOUNDS, "D:", ms=4, label="SZ3 (quoted)")
-        axes.set(title=title, xlabel="bits for each value", xlim=(0, 14), ylim=(7e-5, 4e-2))
-        axes.grid(alpha=0.3)
-    figure.axes[0].set_ylabel("largest error, as a share of the range")
-    figure.axes[-1].legend(fontsize="small", loc="upper right")
+    figure = Figure(figsize=(10, 3.9))
+    figure.subplots_adjust(left=0.08, right=0.99, bottom=0.23, top=0.92, wspace=0.06)
+    for place, bound in enumerate(BOUNDS):
+        axes = figure.add_subplot(1, len(BOUNDS), place + 1)
+        for method, marker in MARKERS.items():
+            bits = [float(row[method].split(",")[place]) for row in rows.values()]
+            style = {"ms": 7, "zorder": 3} if method == "mcsfb" else {"ms": 5, "fillstyle": "none"}
+            axes.semilogx(bits, list(rows), marker, label=method, **style)
+        axes.set(title=f"largest error: {bound} of the range", xlabel="bits for each value")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
+        axes.tick_params(labelleft=place == 0)
+        axes.invert_yaxis()
+        axes.grid(alpha=0.3, which="both")
+    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncol=len(MARKERS), frameon=False)
     figure.savefig(sys.argv[1], dpi=100)
 
 

@@ -1,7 +1,7 @@
 #!/bin/bash
 # Remakes the manual's pictures, in this folder. It installs and builds what it needs.
 #   docs/images/make.sh [NAME...]     all by default
-# kept and rate-distortion need the real graphs, in MCSFB_DATA_DIR. The others show the demo's network.
+# kept and rate-distortion need the real graphs and series, in MCSFB_DATA_DIR. The others show the demo's network.
 set -euo pipefail
 # shellcheck source=.ci/common.sh
 source "$(dirname "$0")/../../.ci/common.sh"
@@ -47,7 +47,7 @@ for name in "$@"; do
     pyramid | codec) run_demo; plot "$build/demo" --only "$name" ;;
     restoration) run_demo; draw_restoration ;;
     kept) "$root/benchmarks/run.sh" paper kept | python "$root/benchmarks/paper/draw_kept.py" "$work/picture.png" ;;
-    rate-distortion) "$root/benchmarks/run.sh" codec curves | python "$root/benchmarks/codec/plot.py" "$work/picture.png" ;;
+    rate-distortion) "$root/benchmarks/run.sh" codec series | python "$root/benchmarks/codec/plot.py" "$work/picture.png" ;;
     *) echo "There is no picture named $name." >&2; exit 2 ;;
   esac
   # A palette of 256 colours makes the file several times smaller. Pillow comes with matplotlib.
