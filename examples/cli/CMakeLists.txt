@@ -17,10 +17,10 @@ endfunction()
 # -O3 compiles slower and runs about the same. On two cores the first and last unit take as long as the other two.
 mcsfb_add_cli_unit(filters OPTIMIZE -O2 SOURCES
   banks/polynomial.cpp commands/compress.cpp commands/demo.cpp commands/restore.cpp commands/spectrum.cpp)
-mcsfb_add_cli_unit(lifting OPTIMIZE -O2 SOURCES banks/exact.cpp banks/iterated.cpp commands/codec.cpp)
+mcsfb_add_cli_unit(lifting OPTIMIZE -O2 SOURCES banks/exact.cpp banks/iterated.cpp commands/decode.cpp commands/encode.cpp)
 mcsfb_add_cli_unit(files OPTIMIZE -O1 SOURCES
   banks/bank.cpp commands/analyze.cpp commands/info.cpp commands/synthesize.cpp
-  files/export.cpp files/inputs.cpp files/outputs.cpp)
+  files/export.cpp files/inputs.cpp files/outputs.cpp files/series.cpp)
 # Parsing and printing take no time to run, and CLI11 takes long to optimize.
 mcsfb_add_cli_unit(front OPTIMIZE -O0 SOURCES console.cpp main.cpp parser.cpp report.cpp)
 target_link_libraries(mcsfb-cli-front PRIVATE CLI11::CLI11 ${CMAKE_DL_LIBS})

@@ -41,7 +41,7 @@ struct Arguments {
   std::string command{};                ///< The first word, such as "analyze".
   std::vector<std::string> warnings{};  ///< About flags that have no effect or look mistaken.
 
-  InputFile graph{.prefix = "graph-"};  ///< GRAPH.
+  InputFile graph{.prefix = "graph-"};  ///< GRAPH. `decode` may have none.
   GraphFileOptions graph_options{};     ///< The flags that go to its reader as they are.
   std::optional<LaplacianKind> laplacian{};
   bool negate = false;
@@ -51,6 +51,7 @@ struct Arguments {
 
   InputFile signal{};  ///< SIGNAL.
   std::string column{};
+  std::optional<int> vertex_axis{};  ///< Counted from 1.
   std::vector<double> missing{};
   InputFile coordinates{.prefix = "coordinates-"};
   std::string stored{};  ///< The file that `synthesize` inverts, or that `--design` names.
@@ -94,8 +95,14 @@ struct Arguments {
   std::optional<double> max_error{};
   std::optional<double> relative_error{};
   std::optional<double> bits{};
+  std::optional<double> pointwise_error{};
+  std::vector<double> fill{};
+  bool with_graph = false;
+  std::optional<Index> times_per_chunk{};
   std::optional<int> effort{};
   std::optional<int> levels{};
+  bool salvage = false;
+  std::optional<std::size_t> max_memory{};
 
   netcdf::NetcdfArguments netcdf{};
 

@@ -40,6 +40,11 @@ std::string with_flags(const std::string& message) {
                                                  {"max_vertices", "--max-vertices"},
                                                  {"max_error", "--max-error"},
                                                  {"relative_error", "--relative-error"},
+                                                 {"pointwise_error", "--pointwise-error"},
+                                                 {"fill_values", "--fill"},
+                                                 {"times_per_chunk", "--times-per-chunk"},
+                                                 {"`max_memory`", "--max-memory"},
+                                                 {"`salvage`", "--salvage"},
                                                  {"IteratedMcsfb", "--method iterated"},
                                                  {"LosslessMcsfb", "--method lossless"}};
   std::string result;

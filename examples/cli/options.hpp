@@ -104,6 +104,15 @@ inline void add_max_work(CLI::App& app, Arguments& arguments) {
              "The most that a file may ask for, as bands * order * iterations (default: 5e7)", above_zero);
 }
 
+inline void add_max_memory(CLI::App& app, Arguments& arguments) {
+  const auto store = [&arguments](std::size_t bytes) { arguments.max_memory = bytes; };
+  app.add_option_function<std::size_t>(
+         "--max-memory", store,
+         "The most that a stream may ask for, such as 8GiB (default: 1GiB + 4096 times its size)")
+      ->transform(CLI::AsSizeValue(true).description(""))
+      ->type_name("SIZE");
+}
+
 /// --NAME and --no-NAME. Bound directly, CLI11 would turn an absent flag into `false`.
 inline CLI::Option* add_switch(CLI::App& app, const std::string& start, const std::string& name,
                                std::optional<bool>& target, const std::string& help) {
@@ -145,10 +154,9 @@ inline void add_axes(CLI::App& app, const std::string& start, InputFile& file, c
       ->group(group);
 }
 
-inline void add_graph(CLI::App& app, Arguments& arguments) {
+inline CLI::Option* add_graph(CLI::App& app, Arguments& arguments) {
   const std::string group = "Reading GRAPH";
   GraphFileOptions& file = arguments.graph_options;
-  app.add_option("GRAPH", arguments.graph.path, "Mesh, matrix or edge list; points with --knn or --radius")->required();
   CLI::Option* const knn = add_number<Index>(app, "--knn", arguments.knn, "Join each point to its N nearest", 1);
   CLI::Option* const radius = add_number(app, "--radius", arguments.radius, "Join points at most X apart", above_zero);
   knn->group(group)->excludes(radius->group(group));
@@ -189,11 +197,15 @@ inline void add_graph(CLI::App& app, Arguments& arguments) {
       ->group(group)
       ->excludes("--operator");
   add_text_options(app, arguments.graph, group);
+  return app.add_option("GRAPH", arguments.graph.path, "Mesh, matrix or edge list; points with --knn or --radius")
+      ->required();
 }
 
 inline CLI::Option* add_signal(CLI::App& app, Arguments& arguments) {
   const std::string group = "Reading SIGNAL";
   app.add_option("--column", arguments.column, "The one signal to use: its name, or its position from 1")->group(group);
+  add_number(app, "--vertex-axis", arguments.vertex_axis, "The axis that runs over the vertices, counted from 1", 1, 3)
+      ->group(group);
   add_text_options(app, arguments.signal, group);
   return app.add_option("SIGNAL", arguments.signal.path,
                         "Text, CSV, Matrix Market, .npy or PLY; a column for each signal");

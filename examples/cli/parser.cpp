@@ -103,12 +103,18 @@ void add_encode(CLI::App& app, Arguments& arguments) {
            add_number(command, "--max-error", arguments.max_error, "No value is off by more; 0 is exact", 0.0),
            add_number(command, "--relative-error", arguments.relative_error,
                       "The same, as a share of each signal's range", 0.0),
+           add_number(command, "--pointwise-error", arguments.pointwise_error,
+                      "The same, as a share of each value, below 1", 0.0, 1.0),
            add_number(command, "--nmse", arguments.nmse, "The squared error, relative to the signal's squared norm",
                       0.0),
            add_number(command, "--bits", arguments.bits, "Bits for each value, header included", above_zero),
        }) {
     target->group("Target (give one)");
   }
+  add_list(command, "--fill", arguments.fill, "X,...", "Values that mean no data: kept exactly, and in no range");
+  command.add_flag("--with-graph", arguments.with_graph, "Store the graph too, so that decode needs only the stream");
+  add_number<Index>(command, "--times-per-chunk", arguments.times_per_chunk,
+                    "Fewer are quicker to pick from, and take more bytes (default: up to 64)", 1);
   add_number(command, "--effort", arguments.effort, "1 (default) to 4: more time for fewer bytes", 1, 4);
   add_graph(command, arguments);
   add_signal(command, arguments)->required();
@@ -120,9 +126,18 @@ void add_decode(CLI::App& app, Arguments& arguments) {
   CLI::App& command =
       add_command(app, "decode", "Turn a stream back into signals", "scan.ply intensity.mcz -o intensity.ply");
   add_signal_output(command, arguments);
+  command.add_option("--column", arguments.column,
+                     "One signal or time, with its layers: its name, or its position from 1");
+  command.add_flag("--same-layout", arguments.same_layout, "Write a row for each signal if the encoded file had one");
+  command.add_flag("--salvage", arguments.salvage, "Of a cut or altered stream, give the chunks before the damage");
+  add_max_memory(command, arguments);
   add_number(command, "--levels", arguments.levels, "A preview from the N coarsest levels, with no error bound", 1);
-  add_graph(command, arguments);
-  command.add_option("FILE", arguments.stream, "A stream from encode")->required();
+  add_graph(command, arguments)->required(false);
+  command.add_option("FILE", arguments.stream, "A stream from encode; it needs no GRAPH if it was made --with-graph");
+  command.callback([&arguments] {
+    if (arguments.stream.empty()) std::swap(arguments.stream, arguments.graph.path);
+    if (arguments.stream.empty()) throw CLI::RequiredError("FILE");
+  });
   add_export_with_coordinates(command, arguments);
 }
 
@@ -203,10 +218,11 @@ void check_combination(const CLI::App& command, const Arguments& arguments) {
        "--axes and --geographic need --knn, --radius or --coordinates");
   need(!has_coordinates || !arguments.export_folder.empty() || writes_ply(arguments),
        "--coordinates requires --export, or a PLY file as the output");
-  const std::vector targets{arguments.max_error, arguments.relative_error, arguments.nmse, arguments.bits};
+  const std::vector targets{arguments.max_error, arguments.relative_error, arguments.pointwise_error, arguments.nmse,
+                            arguments.bits};
   need(arguments.command != "encode" ||
            std::count(targets.begin(), targets.end(), std::nullopt) + 1 == std::ssize(targets),
-       "encode needs exactly one of --max-error, --relative-error, --nmse and --bits");
+       "encode needs exactly one of --max-error, --relative-error, --pointwise-error, --nmse and --bits");
   need(arguments.command != "compress" || arguments.keep || arguments.count || arguments.nmse,
        "compress needs --keep, --count or --nmse");
 }

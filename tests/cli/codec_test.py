@@ -4,16 +4,12 @@ import unittest
 
 import numpy as np
 
-from harness import SIZE, Array, CommandTest, nmse
+from harness import SIZE, CodecTest, nmse
 
 ENCODE = "encode graph.txt signal.txt -o s.mcz"
 
 
-class Streams(CommandTest):
-    def decoded(self, options: str = "", name: str = "back.npy") -> Array:
-        self.clean(f"decode graph.txt s.mcz -o {name} {options}".strip())
-        return self.load(name)
-
+class Streams(CodecTest):
     def test_each_target_is_met_and_the_report_is_true(self) -> None:
         for options, field, most in [("--max-error 0.01", "max_error", 0.01), ("--max-error 0", "max_error", 0),
                                      ("--max-error 0.01 --effort 4", "max_error", 0.01),

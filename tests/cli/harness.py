@@ -125,3 +125,19 @@ class CommandTest(unittest.TestCase):
         """The synthesis of c.mcsfb."""
         self.mcsfb(f"synthesize {graph} c.mcsfb -o back.npy {options}".strip())
         return self.load("back.npy")
+
+
+class CodecTest(CommandTest):
+    """Round trips through s.mcz, on graph.txt."""
+
+    def encode(self, values: Array, options: str, *warning: str) -> dict[str, Any]:
+        np.save(self.folder / "values.npy", values)
+        return self.warned(f"encode graph.txt values.npy -o s.mcz {options}", *warning)
+
+    def decoded(self, options: str = "", name: str = "back.npy") -> Array:
+        self.clean(f"decode graph.txt s.mcz -o {name} {options}".strip())
+        return self.load(name)
+
+    def assert_same(self, back: Array, values: Array) -> None:
+        self.assertEqual((back.shape, back.dtype), (values.shape, values.dtype))
+        np.testing.assert_array_equal(back, values)

@@ -2,41 +2,30 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
-#include <fstream>
 #include <limits>
 #include <string>
 
 #include "../../netcdf/commands.hpp"
 #include "../banks/bank.hpp"
-#include "../files/inputs.hpp"
+#include "../files/series.hpp"
 #include "codec.hpp"
 #include "mcsfb/io/coefficient_file.hpp"
-#include "mcsfb/io/stream_file.hpp"
 
 namespace mcsfb::cli {
 namespace {
 
-/// Only a regular file is looked at, since a pipe can be read but once.
-bool starts_with(const std::string& path, std::string_view magic) {
-  std::error_code absent;
-  if (path == "-" || !std::filesystem::is_regular_file(path, absent)) return false;
-  std::string start(magic.size(), '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
-  return start == magic;
-}
-
 bool is_stored(const std::string& path) {
-  return starts_with(path, detail::stream_magic) || starts_with(path, detail::stored_file_magic);
+  return file_starts_with(path, detail::stream_magic) || file_starts_with(path, detail::stored_file_magic);
 }
 
 bool is_netcdf(const std::string& path) {
   return std::ranges::any_of(std::array{"CDF\1", "CDF\2", "CDF\5", "\x89HDF"},
-                             [&](const char* magic) { return starts_with(path, magic); });
+                             [&](const char* magic) { return file_starts_with(path, magic); });
 }
 
 /// Returns the number of vertices that the file was made for.
 Index describe_stored(const std::string& path, Report& report) {
-  if (starts_with(path, detail::stream_magic)) return describe_stream(read_stream(path), report);
+  if (file_starts_with(path, detail::stream_magic)) return describe_stream(path, report);
   const CoefficientFile file(path, {.max_work = std::numeric_limits<double>::max()});  // Nothing is synthesized.
   report.add_word("stored", file.has_coefficients() ? "coefficients" : "design");
   report.add("vertices", file.design().vertices);
@@ -61,11 +50,15 @@ Report run_info(const Arguments& arguments, Console& console) {
     describe_stored(arguments.graph.path, report);
     return report;
   }
-  if (!is_stored(arguments.signal.path)) return Inputs(arguments, console).summary();
-
-  Arguments graph_alone = arguments;
-  graph_alone.signal.path.clear();
-  const Inputs inputs(graph_alone, console);
+  Inputs inputs(arguments, console);
+  if (arguments.signal.path.empty()) return inputs.summary();
+  if (!is_stored(arguments.signal.path)) {
+    Series series(arguments, inputs, console);
+    // A pass counts the missing values, and finds the marks.
+    const auto nothing = [](Index /*time*/, const auto& /*values*/) {};
+    series.is_complex() ? series.for_each_time<Complex>(nothing) : series.for_each_time<double>(nothing);
+    return series.summary();
+  }
   Report report = inputs.summary();
   const Index vertices = describe_stored(arguments.signal.path, report);
   if (vertices != inputs.vertices().count) {

@@ -1,6 +1,9 @@
 #include "inputs.hpp"
 
 #include <algorithm>
+#include <filesystem>
+#include <fstream>
+#include <sstream>
 #include <string>
 
 #include "mcsfb/graph/laplacian.hpp"
@@ -8,7 +11,6 @@
 #include "mcsfb/io/coefficient_file.hpp"
 #include "mcsfb/io/graph_file.hpp"
 #include "mcsfb/io/signal_file.hpp"
-#include "mcsfb/io/stream_file.hpp"
 #include "outputs.hpp"
 #ifdef MCSFB_USE_NANOFLANN
 #include "mcsfb/graph/point_cloud.hpp"
@@ -52,6 +54,10 @@ Index count_nan(const Matrix<Scalar>& values) {
   return std::count_if(values.data(), values.data() + values.size(), detail::is_nan<Scalar>);
 }
 
+bool reads_series(const Arguments& arguments) {
+  return arguments.command == "encode" || arguments.command == "info";
+}
+
 /// The mean of each face's corners.
 Matrix<double> face_centres(const Mesh& mesh) {
   Matrix<double> centres = Matrix<double>::Zero(mesh.faces.size(), mesh.positions.cols());
@@ -84,6 +90,24 @@ void describe_graph(const Sparse<Scalar>& graph, Report& report) {
 
 template void describe_graph(const Sparse<double>&, Report&);
 
+bool file_starts_with(const std::string& path, std::string_view magic) {
+  std::error_code absent;
+  if (path == "-" || !std::filesystem::is_regular_file(path, absent)) return false;
+  std::string start(magic.size(), '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  return start == magic;
+}
+
+std::unique_ptr<std::istream> open_stream_file(const std::string& path) {
+  if (file_starts_with(path, detail::stream_magic)) return std::make_unique<std::ifstream>(path, std::ios::binary);
+  return std::make_unique<std::istringstream>(detail::load(path).bytes);
+}
+
+Index pick_column(const std::string& path, const std::string& column, Index count,
+                  const std::vector<std::string>& names) {
+  return detail::pick_places({.name = path}, {column}, count, names).front();
+}
+
 Inputs::Inputs(const Arguments& arguments, Console& console) {
   check_outputs(arguments);
   if (!arguments.stored.empty()) {
@@ -91,13 +115,16 @@ Inputs::Inputs(const Arguments& arguments, Console& console) {
     stored_ = std::make_shared<const CoefficientFile>(arguments.stored, options);
     has_complex_coefficients_ = arguments.signal.path.empty() && stored_->is_complex();
   }
-  if (!arguments.stream.empty()) stream_ = read_stream(arguments.stream);
-  if (arguments.graph_is_points()) {
+  if (arguments.graph.path.empty()) {
+    vertices_.count = arguments.graph_options.vertex_count;
+  } else if (arguments.graph_is_points()) {
     build_from_points(arguments, console);
   } else {
     read_graph_file(arguments, console);
   }
-  if (!arguments.signal.path.empty()) read_signal_file(arguments, console);
+  if (!arguments.signal.path.empty() && !reads_series(arguments)) {
+    read_signal_file(detail::load(arguments.signal.path), arguments, console);
+  }
   if (!arguments.coordinates.path.empty()) {
     const SignalFileOptions options{.vertices = vertices_};
     coordinates_ = read_with_notes<CoordinateFile>(arguments.coordinates, options, console).coordinates();
@@ -173,15 +200,23 @@ void Inputs::build_from_points(const Arguments& arguments, Console& console) {
 #endif
 }
 
-void Inputs::read_signal_file(const Arguments& arguments, Console& console) {
-  const bool takes_any_value = arguments.command == "encode" || arguments.command == "info";
-  const SignalFileOptions options{.vertices = vertices_,
-                                  .column = arguments.column,
-                                  .allow_missing = takes_any_value || arguments.command == "inpaint",
-                                  .missing = arguments.missing,
-                                  .allow_infinite = takes_any_value,
-                                  .on_faces = arguments.graph_options.on_faces};
-  const auto file = read_with_notes<SignalFile>(arguments.signal, options, console);
+SignalFileOptions Inputs::signal_options(const Arguments& arguments) const {
+  return {.vertices = vertices_,
+          .column = arguments.column,
+          .allow_missing = reads_series(arguments) || arguments.command == "inpaint",
+          .vertex_column = arguments.signal.vertex_column,
+          .text = arguments.signal.text,
+          .missing = arguments.missing,
+          .allow_infinite = reads_series(arguments),
+          .on_faces = arguments.graph_options.on_faces,
+          .vertex_axis = arguments.vertex_axis ? std::optional(*arguments.vertex_axis - 1) : std::nullopt,
+          .verbatim = arguments.command == "encode"};
+}
+
+void Inputs::read_signal_file(detail::Source source, const Arguments& arguments, Console& console) {
+  const SignalFileOptions options = signal_options(arguments);
+  const SignalFile file(std::move(source), options);
+  console.warn(file.notes());
   layout_ = {file.column_names(), file.is_transposed(), file.is_single_precision()};
   if (file.is_complex()) {
     signals_ = file.signals<Complex>();

@@ -1,9 +1,10 @@
 // The files that a command reads. The readers stay behind this header, so that they are compiled once.
 #pragma once
 
-#include <cstdint>
+#include <iosfwd>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -17,13 +18,28 @@ namespace mcsfb {
 class CoefficientFile;
 struct Mesh;
 
+namespace detail {
+struct Source;
+}
+
 namespace cli {
 
 /// Adds the numbers of vertices, edges, components and isolated vertices, and the range of the weights.
 template <class Scalar>
 void describe_graph(const Sparse<Scalar>& graph, Report& report);
 
-/// Reads all the files that the arguments name, and throws `Error` on a bad one.
+/// Only a regular file is looked at, since a pipe can be read but once.
+bool file_starts_with(const std::string& path, std::string_view magic);
+
+/// A codec stream in which one can seek. That of a pipe is held in memory.
+std::unique_ptr<std::istream> open_stream_file(const std::string& path);
+
+/// The place, from 0, of the column that `--column` picks among the `count` of the file at `path`.
+Index pick_column(const std::string& path, const std::string& column, Index count,
+                  const std::vector<std::string>& names);
+
+/// Reads the files that the arguments name, and throws `Error` on a bad one. It leaves a codec stream to `decode`, and
+/// the SIGNAL of `encode` and `info` to `Series`.
 /// The outputs are checked first, so that no work is done for a result that could not be kept.
 class Inputs {
  public:
@@ -67,14 +83,17 @@ class Inputs {
   [[nodiscard]] const Design* stored_design() const;
   template <class Scalar>
   [[nodiscard]] Coefficients<Scalar> stored_coefficients() const;
-  [[nodiscard]] const std::vector<std::uint8_t>& stream() const { return stream_; }
+
+  [[nodiscard]] SignalFileOptions signal_options(const Arguments& arguments) const;
+  void read_signal_file(detail::Source source, const Arguments& arguments, Console& console);
+  /// Frees the operator.
+  void release_op() { op_.emplace<Sparse<double>>(); }
 
  private:
   template <class Scalar>
   void set_operator(Sparse<Scalar> matrix, const Arguments& arguments, Console& console);
   void read_graph_file(const Arguments& arguments, Console& console);
   void build_from_points(const Arguments& arguments, Console& console);
-  void read_signal_file(const Arguments& arguments, Console& console);
   [[nodiscard]] Sparse<Complex> complex_op() const;
   [[nodiscard]] Matrix<Complex> complex_signals() const;
 
@@ -87,7 +106,6 @@ class Inputs {
   std::shared_ptr<const Mesh> mesh_;
   std::shared_ptr<const CoefficientFile> stored_;
   bool has_complex_coefficients_ = false;
-  std::vector<std::uint8_t> stream_;
 };
 
 }  // namespace cli

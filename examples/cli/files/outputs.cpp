@@ -1,5 +1,6 @@
 #include "outputs.hpp"
 
+#include <algorithm>
 #include <filesystem>
 #include <memory>
 #include <string>
@@ -7,9 +8,22 @@
 #include "export.hpp"
 #include "mcsfb/io/coefficient_file.hpp"
 #include "mcsfb/io/signal_file.hpp"
-#include "mcsfb/io/stream_file.hpp"
 
 namespace mcsfb::cli {
+namespace {
+
+SignalOutputOptions output_options(const Arguments& arguments, const Inputs& inputs,
+                                   const std::vector<std::string>& names, bool was_transposed) {
+  SignalOutputOptions options{signal_format(arguments.output, arguments.format), inputs.vertices(), names};
+  options.transposed = arguments.same_layout && was_transposed;
+  if (options.format == SignalFormat::ply) {
+    options.mesh = inputs.mesh() ? inputs.mesh() : std::make_shared<const Mesh>(Mesh{inputs.coordinates()});
+    options.on_faces = arguments.graph_options.on_faces;
+  }
+  return options;
+}
+
+}  // namespace
 
 bool writes_to_standard_output(const Arguments& arguments) {
   return !arguments.output.empty() && is_standard_output(arguments.output);
@@ -39,20 +53,39 @@ void check_outputs(const Arguments& arguments) {
 }
 
 template <class Scalar>
-void write_signal_file(const Arguments& arguments, const Inputs& inputs, const Matrix<Scalar>& signals, bool as_float) {
-  const SignalFormat format = signal_format(arguments.output, arguments.format);
-  SignalOutputOptions options{format, inputs.vertices(), inputs.layout().column_names};
-  options.allow_infinite = arguments.command == "decode";
-  if (format == SignalFormat::ply) {
-    options.mesh = inputs.mesh() ? inputs.mesh() : std::make_shared<const Mesh>(Mesh{inputs.coordinates()});
-    options.on_faces = arguments.graph_options.on_faces;
-  } else {
-    options.transposed = arguments.same_layout && inputs.layout().is_transposed;
-  }
-  if (as_float && (format == SignalFormat::npy || format == SignalFormat::ply)) {
-    write_signals(arguments.output, signals.template cast<SingleOf<Scalar>>(), options);
-  } else {
+void write_signal_file(const Arguments& arguments, const Inputs& inputs, const Matrix<Scalar>& signals) {
+  const Inputs::Layout& layout = inputs.layout();
+  write_signals(arguments.output, signals,
+                output_options(arguments, inputs, layout.column_names, layout.is_transposed));
+}
+
+std::vector<Index> shape_of(const std::string& axes, Index vertices, Index layers, Index times) {
+  std::vector<Index> shape(axes.size());
+  std::ranges::transform(axes, shape.begin(), [&](char axis) {
+    return axis == 'v' ? vertices : axis == 'l' ? layers : times;
+  });
+  return shape;
+}
+
+template <class Scalar>
+void write_decoded_file(const Arguments& arguments, const Inputs& inputs, const Matrix<Scalar>& signals,
+                        const ArrayLayout& layout, Index layers) {
+  const std::string& axes = layout.axes;
+  SignalOutputOptions options = output_options(arguments, inputs, layout.names, axes.size() > 1 && axes.back() == 'v');
+  options.allow_infinite = true;
+  options.always_named = true;
+  if (arguments.graph.path.empty()) options.vertices = {};  // The stream does not say how they were numbered.
+  const Index rows = signals.rows();
+  if (options.format == SignalFormat::npy) {
+    const std::vector<Index> strides = shape_of(axes, 1, rows, rows * layers);
+    write_file(arguments.output,
+               detail::npy_bytes(signals.data(), shape_of(axes, rows, layers, signals.cols() / layers), strides));
+  } else if (options.format == SignalFormat::ply) {
     write_signals(arguments.output, signals, options);
+  } else {
+    // Text gets all the digits of a float, so that a reader in double precision sees the same values.
+    using Wide = std::conditional_t<detail::is_complex<Scalar>, Complex, double>;
+    write_signals(arguments.output, signals.template cast<Wide>(), options);
   }
 }
 
@@ -61,12 +94,17 @@ void write_coefficient_file(const Arguments& arguments, const Coefficients<Scala
   write_coefficients(arguments.output, coefficients);
 }
 
-void write_stream_file(const Arguments& arguments, const std::vector<std::uint8_t>& stream) {
-  write_stream(arguments.output, stream);
+void write_stream_file(const Arguments& arguments, std::string_view stream) {
+  write_file(arguments.output, stream);
 }
 
-template void write_signal_file(const Arguments&, const Inputs&, const Matrix<double>&, bool);
-template void write_signal_file(const Arguments&, const Inputs&, const Matrix<Complex>&, bool);
+template void write_signal_file(const Arguments&, const Inputs&, const Matrix<double>&);
+template void write_signal_file(const Arguments&, const Inputs&, const Matrix<Complex>&);
+template void write_decoded_file(const Arguments&, const Inputs&, const Matrix<float>&, const ArrayLayout&, Index);
+template void write_decoded_file(const Arguments&, const Inputs&, const Matrix<double>&, const ArrayLayout&, Index);
+template void write_decoded_file(const Arguments&, const Inputs&, const Matrix<SingleOf<Complex>>&, const ArrayLayout&,
+                                 Index);
+template void write_decoded_file(const Arguments&, const Inputs&, const Matrix<Complex>&, const ArrayLayout&, Index);
 template void write_coefficient_file(const Arguments&, const Coefficients<double>&);
 template void write_coefficient_file(const Arguments&, const Coefficients<Complex>&);
 

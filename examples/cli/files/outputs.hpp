@@ -1,10 +1,12 @@
 // The file that `-o` names. The writers stay behind this header, so that they are compiled once.
 #pragma once
 
-#include <cstdint>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "inputs.hpp"
+#include "mcsfb/codec/options.hpp"
 
 namespace mcsfb::cli {
 
@@ -16,15 +18,21 @@ bool writes_ply(const Arguments& arguments);
 /// Refuses outputs that cannot be written or that would replace an input, and makes the export's folder.
 void check_outputs(const Arguments& arguments);
 
-/// With `as_float`, the values are those of `float`, and a binary format stores them so. Text gets all their digits
-/// either way, so that a reader in double precision sees the same values.
 template <class Scalar>
-void write_signal_file(const Arguments& arguments, const Inputs& inputs, const Matrix<Scalar>& signals,
-                       bool as_float = false);
+void write_signal_file(const Arguments& arguments, const Inputs& inputs, const Matrix<Scalar>& signals);
+
+/// The lengths of the `axes` of an `ArrayLayout`.
+std::vector<Index> shape_of(const std::string& axes, Index vertices, Index layers, Index times);
+
+/// Column time · `layers` + layer of `signals` has those values. A .npy file gets the layout's axes. Text gets a row
+/// for each vertex, or with `--same-layout` a column if they are the last axis.
+template <class Scalar>
+void write_decoded_file(const Arguments& arguments, const Inputs& inputs, const Matrix<Scalar>& signals,
+                        const ArrayLayout& layout, Index layers);
 
 template <class Scalar>
 void write_coefficient_file(const Arguments& arguments, const Coefficients<Scalar>& coefficients);
 
-void write_stream_file(const Arguments& arguments, const std::vector<std::uint8_t>& stream);
+void write_stream_file(const Arguments& arguments, std::string_view stream);
 
 }  // namespace mcsfb::cli

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <limits>
@@ -44,17 +45,23 @@ inline void mark_missing_values(const Source& source, DenseArray& array, const S
 /// A customary mark for no reading, if it is among the values, and there are others, of which none is even half as low.
 template <class Numbers>
 std::optional<double> find_sentinel(const Numbers& values) {
-  for (const double sentinel : {-999.0, -9999.0, -99999.0, -32768.0}) {
-    std::size_t count = 0;
-    std::size_t i = 0;
-    for (; i < values.size(); ++i) {
-      if (is_nan(values[i]) || std::real(values[i]) > sentinel / 2) continue;
-      if (values[i] != sentinel) break;
-      ++count;
-    }
-    if (count > 0 && count < values.size() && i == values.size()) return sentinel;
+  double lowest = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!is_nan(values[i])) lowest = std::min(lowest, std::real(values[i]));
   }
-  return std::nullopt;
+  if (std::ranges::count(std::array{-999.0, -9999.0, -99999.0, -32768.0}, lowest) == 0) return std::nullopt;
+  bool has_others = false;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] == lowest) continue;
+    if (!is_nan(values[i]) && std::real(values[i]) <= lowest / 2) return std::nullopt;
+    has_others = true;
+  }
+  return has_others ? std::optional(lowest) : std::nullopt;
+}
+
+inline void warn_of_unnamed_values(Source& source, const VertexLabels& vertices) {
+  if (vertices.names.empty() || vertices.in_file_order) return;
+  source.note("the values have no names, and were given to the vertices in the sorted order of theirs");
 }
 
 inline void warn_of_sentinel(Source& source, const Values& values) {
@@ -240,9 +247,7 @@ inline ParsedSignals parse_signals(Source& source, const SignalFileOptions& opti
   } else if (!options.verbatim) {
     warn_of_sentinel(source, array.values);
   }
-  if (!parsed.by_vertex && !options.vertices.names.empty() && !options.vertices.in_file_order) {
-    source.note("the values have no names, and were given to the vertices in the sorted order of theirs");
-  }
+  if (!parsed.by_vertex) warn_of_unnamed_values(source, options.vertices);
   return parsed;
 }
 
