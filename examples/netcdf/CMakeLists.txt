@@ -1,5 +1,5 @@
 # `pack`, `unpack` and `info` on netCDF files, as part of the command line.
-option(MCSFB_USE_NETCDF "Build pack and unpack, if netCDF-C is found" OFF)
+option(MCSFB_USE_NETCDF "Build pack and unpack, if netCDF-C is found" ON)
 
 # Few installations have netCDF-C's CMake package, and Debian's links to much that is not needed.
 find_path(MCSFB_NETCDF_INCLUDE_DIR netcdf.h)

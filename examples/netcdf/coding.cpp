@@ -37,6 +37,9 @@ EncodeOptions options_for(const Target& target, const std::vector<double>& fills
   return options;
 }
 
+/// The usual limit follows a stream's size, and could refuse a large, smooth field that `pack` itself wrote.
+const DecodeOptions any_size{.max_memory = std::numeric_limits<std::size_t>::max()};
+
 void require_fit(const StreamInfo& info, const Series& series) {
   const auto length = [&](char letter) { return extent(series.variable, series.axes, letter); };
   require(info.vertices == length('v') && info.layers == length('l') && info.times == length('t') && !info.is_complex &&
@@ -81,7 +84,7 @@ Range range_of(const Series& series, const std::vector<double>& fills, Meter& me
 
 SeriesCoder::SeriesCoder(std::streambuf& graph) {
   ThrowingStream<std::istream> in(graph);
-  codec_ = std::make_shared<const Codec>(Codec::from_stream(in));
+  codec_ = std::make_shared<const Codec>(Codec::from_stream(in, any_size));
 }
 
 SeriesCoder::SeriesCoder(const Graph& graph) : codec_(std::make_shared<const Codec>(graph)) {}
@@ -108,7 +111,7 @@ void SeriesCoder::encode(const Series& from, const Target& target, const std::ve
 void SeriesCoder::decode(std::streambuf& stream, const Series& whole, const Clip& clip, const Variable& to,
                          Meter& meter) const {
   ThrowingStream<std::istream> in(stream);
-  SeriesReader reader(*codec_, in);
+  SeriesReader reader(*codec_, in, any_size);
   require_fit(reader.info(), whole);
   const std::size_t axis = whole.axes.find('t');
   const auto first = static_cast<Index>(axis == std::string::npos ? 0 : to.dimensions[axis].offset);
@@ -124,7 +127,7 @@ void SeriesCoder::decode(std::streambuf& stream, const Series& whole, const Clip
 double SeriesCoder::check(std::streambuf& stream, const Series& original, const StoredStream& stored,
                           const std::vector<double>& fills, Meter& meter) const {
   ThrowingStream<std::istream> in(stream);
-  SeriesReader reader(*codec_, in);
+  SeriesReader reader(*codec_, in, any_size);
   require_fit(reader.info(), original);
   double largest = 0;
   with_slices(original, [&]<class Real>(TimeSlices<Real> slices) {
