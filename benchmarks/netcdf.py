@@ -47,7 +47,7 @@ def fewest_bits(variable: Any, bounds: Any) -> int:
     """With b bits, BitRound is off by at most 2^(e - b - 1) for a value with the exponent e."""
     bits = 1
     for part in parts_of(variable):
-        values = np.ma.masked_invalid(variable[part]).filled(0)
+        values = np.nan_to_num(variable[part].filled(0), posinf=0, neginf=0)
         bits = max(bits, math.ceil(np.max(np.frexp(values)[1] - 2 - np.log2(bounds), where=values != 0, initial=1)))
     return min(bits, np.finfo(variable.dtype).nmant)
 
