@@ -1,6 +1,4 @@
-"""The applications and the codec, against dense linear algebra."""
-
-import pickle
+"""The applications, against dense linear algebra."""
 
 import numpy as np
 import pytest
@@ -98,37 +96,3 @@ def test_compress(L, f):
     restored = mcsfb.LosslessMcsfb.from_design(L, result.coefficients.design).synthesize(result.coefficients).signal
     assert result.coefficients.size <= 30 and restored.shape == f.shape
     assert result.nmse == pytest.approx(nmse(restored, f), rel=1e-3) and result.nmse < 0.01
-
-
-def test_the_targets_of_the_codec(L, F):
-    codec = mcsfb.Codec(L)
-
-    def restored(**target):
-        return codec.decode(codec.encode(F, **target))
-
-    assert 0.009 < np.abs(restored(max_error=0.01) - F).max() <= 0.01
-    assert_allclose(np.abs(restored(relative_error=0.01) - F).max(axis=0) / np.ptp(F, axis=0), 0.0095, atol=0.0005)
-    assert 5e-4 < nmse(restored(nmse=1e-3), F) <= 1e-3
-    assert 5 < 8 * len(codec.encode(F, bits=6)) / F.size <= 6
-    assert_array_equal(restored(max_error=0), F)
-
-
-def test_the_codec_returns_masked_values_as_nan(L, f):
-    codec, masked = mcsfb.Codec(L), np.ma.masked_greater((100 * f).astype(int), 150)
-    assert masked.mask.any()
-    assert_array_equal(codec.decode(codec.encode(masked, max_error=0)), masked.astype(float).filled(np.nan))
-
-
-def test_streams(L, f):
-    codec = mcsfb.Codec(L)
-    data = codec.encode(f.astype(np.float32), max_error=0.01)
-    info = mcsfb.stream_info(data)
-    assert type(data) is bytes and (info.vertices, info.signals, info.is_single_precision) == (150, 1, True)
-    assert_array_equal(pickle.loads(pickle.dumps(codec)).decode(bytearray(data)), codec.decode(memoryview(data)))
-    assert np.abs(codec.decode(data, levels=2) - f).max() > 0.01
-    assert repr(codec) == f"<Codec: 150 vertices, {codec.levels} levels>"
-    for bad in data[:-1], b"":
-        with pytest.raises(mcsfb.Error):
-            codec.decode(bad)
-    with pytest.raises(mcsfb.Error, match="wrong graph"):
-        mcsfb.Codec(mcsfb.grid_graph(10, 15)).decode(data)

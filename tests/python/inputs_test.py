@@ -152,7 +152,7 @@ def test_bad_options(L):
 def test_defaults_are_those_of_the_library(name):
     parameters = inspect.signature(operator.attrgetter(name)(mcsfb)).parameters
     ours = {key: [] if value.default == () else value.default for key, value in parameters.items()
-            if value.kind is value.KEYWORD_ONLY and key != "progress"}
+            if value.kind is value.KEYWORD_ONLY and key not in ("progress", "axis", "names", "same_layout")}
     assert ours == mcsfb._core.defaults[name]
 
 

@@ -34,7 +34,8 @@ install_and_run() {
   echo "--- $1"
   /usr/bin/python3 -m venv --clear --without-pip --system-site-packages environment
   "$python" -m pip install --quiet "${offline[@]}" "$1"
-  "$python" -W error::RuntimeWarning manual.py
+  "$python" "$root/tests/python/manual_files.py"
+  "$python" -W error::RuntimeWarning manual.py > manual.log
   local installed=(environment/lib/*/site-packages/mcsfb-*.dist-info)
   cmp "$(find "${installed[0]}" -name LICENSE)" "$root/LICENSE" || fail "the licence is not installed"
   grep -q 'docs/python.md' "${installed[0]}/METADATA" || fail "the package has no description"

@@ -6,6 +6,7 @@
 
 An operator is a symmetric `scipy.sparse` matrix or array, a dense array, or an object with one as its `L`. Signals are
 real, of shape (N,) or (N, signals), and results are float64 with as many dimensions. A masked value is missing.
+The codec also takes arrays of times and layers, and `xarray.open_dataset(path, engine="mcsfb")` opens a packed file.
 
 Bad input raises `Error`, and a result that falls short gives an `AccuracyWarning`. Long calls release the GIL, stop on
 Ctrl-C, and call `progress(stage, fraction)`, which may return False to raise `Cancelled`.
@@ -28,15 +29,16 @@ from ._files import GraphFile, read_coefficients, read_design, read_graph, read_
 from ._graphs import (EmbeddedGraph, Subgraph, grid_graph, knn_graph, laplacian, masked_grid_graph, radius_graph,
                       sensor_graph)
 from ._meshes import Mesh, cell_graph, mesh_graph
+from ._series import SeriesReader, SeriesWriter
 
 __all__ = [
     "AccuracyWarning", "ApproximateFourier", "Cancelled", "Codec", "Coefficients", "Compression", "Denoised", "Design",
     "DesignCheck", "EmbeddedGraph", "Error", "ExactMcsfb", "FastMcsfb", "FilterBank", "GraphFile", "Inpainted",
-    "InputWarning", "IteratedMcsfb", "LosslessMcsfb", "Mesh", "SolveReport", "StreamInfo", "Subgraph", "Synthesis",
-    "apply_function", "approximate_fourier", "cell_graph", "compress", "denoise", "grid_graph", "heat_diffusion",
-    "inpaint", "keep_largest", "knn_graph", "laplacian", "masked_grid_graph", "mesh_graph", "radius_graph",
-    "read_coefficients", "read_design", "read_graph", "read_mesh", "sensor_graph", "stream_info", "write_coefficients",
-    "write_design",
+    "InputWarning", "IteratedMcsfb", "LosslessMcsfb", "Mesh", "SeriesReader", "SeriesWriter", "SolveReport",
+    "StreamInfo", "Subgraph", "Synthesis", "apply_function", "approximate_fourier", "cell_graph", "compress", "denoise",
+    "grid_graph", "heat_diffusion", "inpaint", "keep_largest", "knn_graph", "laplacian", "masked_grid_graph",
+    "mesh_graph", "radius_graph", "read_coefficients", "read_design", "read_graph", "read_mesh", "sensor_graph",
+    "stream_info", "write_coefficients", "write_design",
 ]
 __version__: str = _core.version
 

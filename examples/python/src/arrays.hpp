@@ -33,12 +33,13 @@ inline SparseView sparse_view(const py::tuple& csr) {
 }
 
 /// The columns of a two-dimensional array, which must outlive this.
-class Columns {
+template <class Real>
+class ColumnsOf {
  public:
-  using View = Eigen::Map<const Matrix<double>, 0, Eigen::OuterStride<>>;
+  using View = Eigen::Map<const Matrix<Real>, 0, Eigen::OuterStride<>>;
 
-  explicit Columns(const Strided& array)
-      : data_(array.data()),
+  explicit ColumnsOf(const py::array& array)
+      : data_(static_cast<const Real*>(array.data())),
         rows_(array.shape(0)),
         columns_(array.shape(1)),
         row_step_(array.strides(0) / array.itemsize()),
@@ -49,7 +50,7 @@ class Columns {
     if (row_step_ == 1 && column_step_ >= rows_) return {data_, rows_, columns_, Eigen::OuterStride<>(column_step_)};
     // A tile of a C-ordered array stays in the cache while its columns are read, which NumPy's own copy does not do.
     constexpr Index tile = 256;
-    copy_ = detail::large_matrix<double>(rows_, columns_);
+    copy_ = detail::large_matrix<Real>(rows_, columns_);
     detail::parallel_for((rows_ + tile - 1) / tile, tile * columns_, [&](Index number) {
       const Index end = std::min(rows_, (number + 1) * tile);
       for (Index j = 0; j < columns_; ++j) {
@@ -60,13 +61,14 @@ class Columns {
   }
 
  private:
-  const double* data_;
+  const Real* data_;
   Index rows_;
   Index columns_;
   Index row_step_;
   Index column_step_;
-  Matrix<double> copy_;
+  Matrix<Real> copy_;
 };
+using Columns = ColumnsOf<double>;
 
 /// Moves the contents of `source` into an object that Python owns. Eigen 3.4's sparse matrices can only be swapped.
 template <class Container>
@@ -78,8 +80,9 @@ std::pair<Container*, py::capsule> hand_over(Container& source) {
 }
 
 /// An editable view, which keeps `owner` alive.
-inline py::array array_view(Matrix<double>& matrix, const py::handle& owner) {
-  return py::array_t<double, py::array::f_style>({matrix.rows(), matrix.cols()}, matrix.data(), owner);
+template <class Real>
+py::array array_view(Matrix<Real>& matrix, const py::handle& owner) {
+  return py::array_t<Real, py::array::f_style>({matrix.rows(), matrix.cols()}, matrix.data(), owner);
 }
 
 /// Without a copy.

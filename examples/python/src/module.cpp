@@ -172,7 +172,8 @@ void bind_all(py::module_& core) {
   bind_graphs(core);
   bind_exact(core);
   bind_polynomial(core);
-  bind_lifting(core);
+  bind_iterated(core);
+  bind_codec(core);
   bind_applications(core);
 }
 

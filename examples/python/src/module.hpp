@@ -5,9 +5,10 @@
 
 namespace mcsfb::python {
 
+void bind_codec(pybind11::module_& core);
 void bind_exact(pybind11::module_& core);
 void bind_graphs(pybind11::module_& core);
-void bind_lifting(pybind11::module_& core);
+void bind_iterated(pybind11::module_& core);
 void bind_polynomial(pybind11::module_& core);
 void bind_applications(pybind11::module_& core);
 
