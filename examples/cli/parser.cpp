@@ -295,6 +295,7 @@ std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
     }
     const CLI::App& command = *app.get_subcommands().front();
     arguments.command = command.get_name();
+    arguments.graph_options.declared_types = arguments.command == "encode";
     arguments.writes_signals = command.get_option_no_throw("--format") != nullptr;
     arguments.writes_to_standard_output = writes_to_standard_output(arguments);
     check_combination(command, arguments);

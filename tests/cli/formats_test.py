@@ -2,6 +2,7 @@
 
 import unicodedata
 import unittest
+from pathlib import Path
 from typing import Any, Iterable
 
 import numpy as np
@@ -108,17 +109,20 @@ class Meshes(CommandTest):
 
     def setUp(self) -> None:
         super().setUp()
-        numbers = np.arange(16).reshape(4, 4)
+        self.make_sheet(4)
+        self.put("sheet.off", "OFF\n16 18 0\n" + lines(self.positions, " ") + lines(((3, *f) for f in self.faces), " "))
+
+    def make_sheet(self, side: int) -> None:
+        numbers = np.arange(side ** 2).reshape(side, side)
         a, b, c, d = (part.ravel() for part in (numbers[:-1, :-1], numbers[:-1, 1:], numbers[1:, 1:], numbers[1:, :-1]))
         self.faces = np.concatenate([np.column_stack([a, b, c]), np.column_stack([a, c, d])])
         self.sides = np.concatenate([grid_pairs(numbers), np.column_stack([a, c])])
-        flat = np.column_stack([numbers.ravel() % 4, numbers.ravel() // 4, np.zeros(16)])
-        self.positions = (flat + 0.3 * self.random.rand(16, 3)).astype("float32").astype(float)
-        self.heat = self.random.rand(16).astype("float32")
-        self.put("sheet.off", "OFF\n16 18 0\n" + lines(self.positions, " ") + lines(((3, *f) for f in self.faces), " "))
+        flat = np.column_stack([numbers.ravel() % side, numbers.ravel() // side, np.zeros(side ** 2)])
+        self.positions = (flat + 0.3 * self.random.rand(side ** 2, 3)).astype("float32").astype(float)
+        self.heat = self.random.rand(side ** 2).astype("float32")
 
     def put_ply(self, encoding: str, faces: Array) -> None:
-        header = (f"ply\nformat {encoding} 1.0\nelement vertex 16\n"
+        header = (f"ply\nformat {encoding} 1.0\nelement vertex {len(self.positions)}\n"
                   + "".join(f"property float {name}\n" for name in ("x", "y", "z", "heat"))
                   + f"element face {len(faces)}\nproperty list uchar int vertex_indices\nend_header\n")
         table, order = np.column_stack([self.positions, self.heat]), ">" if "big" in encoding else "<"
@@ -149,6 +153,34 @@ class Meshes(CommandTest):
             weights[[i, j], [j, i]] += u @ v / np.linalg.norm(np.cross(u, v)) / 2
         self.assert_reads_as("sheet.off --weights cotangent", np.maximum(weights, 0.02) * (weights != 0))
 
+    def put_far_sheet(self) -> None:
+        """So far from the origin that the shortest digits of a float, read as a double, give other weights."""
+        self.positions = (self.positions + 1e5).astype("float32")
+        self.heat = self.positions.sum(axis=1) - 3e5
+        self.put_ply("binary_little_endian", self.faces)
+        (self.folder / "sheet.ply").rename(self.folder / "binary.ply")
+        self.put_ply("ascii", self.faces)
+        self.put("double.ply", self.text("sheet.ply").replace("float", "double"))
+        self.save("heat.txt", self.heat)
+
+    def test_text_and_binary_are_one_graph_for_new_streams(self) -> None:
+        self.make_sheet(30)
+        self.put_far_sheet()
+        for encoder, decoder in [("sheet", "binary"), ("binary", "sheet"), ("double", "sheet")]:
+            self.clean(f"encode {encoder}.ply heat.txt --weights cotangent --max-error 0.01 -o s.mcz")
+            self.clean(f"decode {decoder}.ply s.mcz --weights cotangent -o back.npy")
+            np.testing.assert_allclose(self.load("back.npy"), self.heat, rtol=0, atol=0.01)
+        self.refused("decode binary.ply s.mcz --weights cotangent -o back.npy", "wrong graph")
+
+    def test_older_files_open_with_the_positions_as_written(self) -> None:
+        self.put_far_sheet()
+        (self.folder / "s.mcz").write_bytes((Path(__file__).parent / "data/version_1_cotangent.mcz").read_bytes())
+        self.clean("decode sheet.ply s.mcz --weights cotangent -o back.npy")
+        np.testing.assert_allclose(self.load("back.npy"), self.heat, rtol=0, atol=1e-6)
+        self.refused("decode binary.ply s.mcz --weights cotangent -o back.npy", "wrong graph")
+        self.clean("analyze double.ply heat.txt --weights cotangent --method iterated -o c.mcsfb")
+        np.testing.assert_allclose(self.restored("sheet.ply", "--weights cotangent"), self.heat, rtol=0, atol=1e-12)
+
     def test_a_property_goes_through_the_codec_and_back_onto_the_mesh(self) -> None:
         self.put_ply("binary_little_endian", self.faces)
         report = self.clean("encode sheet.ply sheet.ply --column heat --max-error 0.01 -o s.mcz")
@@ -173,6 +205,12 @@ class Meshes(CommandTest):
         self.assertTrue(0 < np.abs(self.load("back.npy") - pressure).max() <= 0.01)
         np.testing.assert_allclose([self.table("vertices")[axis] for axis in "xyz"],
                                    self.positions[self.faces].mean(axis=1).T, rtol=1e-6)
+        self.assertEqual(self.clean("spectrum sheet.ply sheet.ply --on faces")["vertices"], 18)
+        for command in ["analyze sheet.ply sheet.ply --method iterated", "compress sheet.ply sheet.ply --keep 1"]:
+            self.clean(f"{command} --on faces -o c.mcsfb --export out")
+            self.clean("synthesize sheet.ply c.mcsfb --on faces -o back.ply")
+            self.clean("denoise back.ply back.ply --on faces --noise 0 -o back.npy")
+            np.testing.assert_allclose(self.load("back.npy"), pressure, atol=1e-3)
 
     def test_a_soup_of_triangles_is_welded_on_request(self) -> None:
         self.put("soup.off", "OFF\n54 18 0\n" + lines(self.positions[self.faces.ravel()], " ")

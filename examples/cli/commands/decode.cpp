@@ -4,6 +4,7 @@
 #include <istream>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "../files/outputs.hpp"
@@ -29,6 +30,7 @@ Bytes all_bytes(std::istream& file) {
   Bytes bytes(file.seekg(0, std::ios::end).tellg());
   file.seekg(0).read(reinterpret_cast<char*>(bytes.data()), std::ssize(bytes));
   detail::require(file.good(), "cannot read the file to its end");
+  file.seekg(0);
   return bytes;
 }
 
@@ -87,6 +89,27 @@ Index decode_signals(std::istream& file, const StreamInfo& info, const Codec& co
   return signals.cols() / info.layers;
 }
 
+Report decode_file(std::istream& file, StreamInfo info, const DecodeOptions& options, const Arguments& arguments,
+                   Console& console) {
+  Inputs inputs(arguments, console);
+  const Codec codec = arguments.graph.path.empty()
+                          ? naming_errors(arguments.stream, [&] { return Codec::from_stream(file, options); })
+                          : take_codec(inputs, console);
+  const auto decode = info.is_complex
+                          ? info.is_single_precision ? decode_signals<SingleOf<Complex>> : decode_signals<Complex>
+                      : info.is_single_precision ? decode_signals<float>
+                                                 : decode_signals<double>;
+  info.times = decode(file, info, codec, options, inputs, arguments, console);
+  info.signals = info.times * info.layers;
+
+  Report report = inputs.summary();
+  report.add("vertices", info.vertices);
+  describe_values(info, report);
+  report.add("levels", codec.levels());
+  report.add("preview", arguments.levels.value_or(codec.levels()) < codec.levels());
+  return report;
+}
+
 }  // namespace
 
 Report run_decode(const Arguments& arguments, Console& console) {
@@ -97,7 +120,7 @@ Report run_decode(const Arguments& arguments, Console& console) {
                               .progress = console.progress(),
                               .max_memory = arguments.max_memory,
                               .salvage = arguments.salvage};
-  StreamInfo info = naming_errors(path, [&] { return stream_info(*file, options); });
+  const StreamInfo info = naming_errors(path, [&] { return stream_info(*file, options); });
   const bool has_graph_file = !arguments.graph.path.empty();
   if (!has_graph_file && !info.has_graph) {
     throw Error(path + ": the stream was made without --with-graph, so give its GRAPH before it");
@@ -108,24 +131,21 @@ Report run_decode(const Arguments& arguments, Console& console) {
   }
   if (info.times == 0) throw Error(path + ": the stream holds no values");
 
-  Arguments counted = arguments;
-  if (!has_graph_file) counted.graph_options.vertex_count = info.vertices;
-  Inputs inputs(counted, console);
-  const Codec codec = has_graph_file ? take_codec(inputs, console)
-                                     : naming_errors(path, [&] { return Codec::from_stream(*file, options); });
-  const auto decode = info.is_complex
-                          ? info.is_single_precision ? decode_signals<SingleOf<Complex>> : decode_signals<Complex>
-                      : info.is_single_precision ? decode_signals<float>
-                                                 : decode_signals<double>;
-  info.times = decode(*file, info, codec, options, inputs, arguments, console);
-  info.signals = info.times * info.layers;
-
-  Report report = inputs.summary();
-  report.add("vertices", info.vertices);
-  describe_values(info, report);
-  report.add("levels", codec.levels());
-  report.add("preview", arguments.levels.value_or(codec.levels()) < codec.levels());
-  return report;
+  Arguments reading = arguments;
+  if (!has_graph_file) reading.graph_options.vertex_count = info.vertices;
+  // `encode` rounds the positions of a text PLY to their declared types. Version 1 took them as they are written, and
+  // so does the library by default.
+  if (info.version > 1 && arguments.graph_options.weights == MeshWeights::cotangent) {
+    try {
+      reading.graph_options.declared_types = true;
+      return decode_file(*file, info, options, reading, console);
+    } catch (const Error& error) {
+      const bool is_other_weights = std::string_view(error.what()).find("other weights") != std::string_view::npos;
+      if (!is_other_weights || !std::filesystem::is_regular_file(arguments.graph.path)) throw;
+      reading.graph_options.declared_types = false;
+    }
+  }
+  return decode_file(*file, info, options, reading, console);
 }
 
 void describe_values(const StreamInfo& info, Report& report) {
