@@ -1,6 +1,7 @@
 """The codec's targets, the meaning of special values, and the shapes and types that come back."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -56,6 +57,27 @@ def test_streams(L, f):
             codec.decode(bad)
     with pytest.raises(mcsfb.Error, match="wrong graph"):
         mcsfb.Codec(mcsfb.grid_graph(10, 15)).decode(data)
+
+
+def test_a_stream_of_version_1_opens_as_released_and_after_pickling():
+    """The graph and the signal are `fixture_graph` and `fixture_signal` of tests/support/awkward_graphs.hpp."""
+    cell = np.arange(768)
+    y, x = np.divmod(cell, 32)
+    steps = {1: x < 31, 32: y < 23, 33: (x < 31) & (y < 23) & (cell % 7 < 4)}
+    a, b = np.hstack([*([cell[kept], cell[kept] + step] for step, kept in steps.items()),
+                      [[700] * 24, range(740, 764)], [[768], [769]]])
+    number = np.r_[cell * 331 % 768, 768:771]
+    half = sparse.coo_array((1 + (a + 2 * b) % 5 / 4, (number[a], number[b])), shape=(771, 771))
+    f = np.full(771, 2.5)
+    f[number[cell]] = (x * (31 - x) * (y - 9) + y ** 3 / 8) / 1024 + cell ** 2 % 11 / 512
+    series = f[:, None] * (1 + np.arange(10) / 1024)
+
+    data = (Path(__file__).parents[1] / "codec/data/version_1_difference.mcz").read_bytes()
+    codec = mcsfb.Codec(half + half.T)
+    restored = codec.decode(data)
+    assert restored.shape == series.shape and np.abs(restored - series).max() <= 1e-3
+    assert_array_equal(pickle.loads(pickle.dumps(codec)).decode(data), restored)
+    assert_array_equal(list(mcsfb.SeriesReader(codec, data)), restored.T)
 
 
 def test_zeros_stay_and_rain_is_not_negative(path):

@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import io, sparse
 
 import mcsfb
@@ -41,6 +41,32 @@ def test_streams_are_the_same_bytes(tmp_path, W, F, target, value, dtype):
     # Only a stream with an error bound decodes to the same bits in every build.
     rounding = 0 if target == "max_error" else 100 * np.finfo(dtype).eps
     assert_allclose(codec.decode(data).astype(dtype), np.load("decoded.npy"), rtol=0, atol=rounding)
+
+
+@pytest.mark.parametrize("shape, axis", [((4, 3, 150), 2), ((4, 150, 3), 1), ((150, 3, 4), 0)])
+def test_arrays_of_three_axes_are_the_same_bytes(tmp_path, W, random, shape, axis):
+    values = np.where(random.random(shape) < 0.1, -9999, random.random(shape)).astype(np.float32)
+    np.save("levels.npy", values)
+    run("encode graph.mtx levels.npy -o stream.mcz --pointwise-error 0.01 --fill=-9999 --with-graph")
+    run("decode stream.mcz -o decoded.npy")
+    codec = mcsfb.Codec(W)
+    data = codec.encode(values, axis=axis, pointwise_error=0.01, fill_values=-9999, with_graph=True)
+    assert data == (tmp_path / "stream.mcz").read_bytes()
+    assert_array_equal(codec.decode(data), np.load("decoded.npy"))
+
+
+def test_names_and_the_layout_of_a_matrix_pass_between_them(tmp_path, W, F):
+    codec = mcsfb.Codec(W)
+    (tmp_path / "ours.mcz").write_bytes(codec.encode(F, max_error=0, names=["heat", "salt", "rain"]))
+    run("decode graph.mtx ours.mcz -o named.csv")
+    run("encode graph.mtx named.csv -o theirs.mcz --max-error 0")
+    assert mcsfb.stream_info((tmp_path / "theirs.mcz").read_bytes()).names == ("heat", "salt", "rain")
+
+    np.save("rows.npy", F.T)
+    run("encode graph.mtx rows.npy -o theirs.mcz --max-error 0")
+    data = (tmp_path / "theirs.mcz").read_bytes()
+    assert_array_equal(codec.decode(data), F)
+    assert_array_equal(codec.decode(data, same_layout=True), F.T)
 
 
 def test_coefficient_files(bank, L, F):

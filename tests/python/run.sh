@@ -6,7 +6,7 @@ set -euo pipefail
 source "$(dirname "$0")/../../.ci/common.sh"
 
 install_build_packages git ccache clang mypy python3-{dev,pybind11,numpy,scipy,pytest,pip,setuptools,wheel,build} \
-  python3-{xarray,dask,netcdf4,meshio} libnetcdf-dev
+  python3-{xarray,dask,netcdf4,meshio}
 work=$build/ci/python
 python=$work/environment/bin/python
 rm -rf "$work"/{repository,dist}
@@ -34,7 +34,7 @@ install_and_run() {
   echo "--- $1"
   /usr/bin/python3 -m venv --clear --without-pip --system-site-packages environment
   "$python" -m pip install --quiet "${offline[@]}" "$1"
-  "$python" "$root/tests/python/manual_files.py"
+  PYTHONPATH=$root/tests/netcdf "$python" "$root/tests/python/manual_files.py"
   "$python" -W error::RuntimeWarning manual.py > manual.log
   local installed=(environment/lib/*/site-packages/mcsfb-*.dist-info)
   cmp "$(find "${installed[0]}" -name LICENSE)" "$root/LICENSE" || fail "the licence is not installed"

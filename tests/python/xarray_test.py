@@ -5,6 +5,7 @@ import io
 import os
 import pickle
 import subprocess
+from pathlib import Path
 
 import netCDF4
 import numpy as np
@@ -14,6 +15,7 @@ from numpy.testing import assert_array_equal
 from xarray.testing import assert_identical
 
 import mcsfb
+import models
 from mcsfb import _xarray
 
 # xarray gives this one for a missing date, with any engine.
@@ -178,7 +180,8 @@ def test_reserved_attributes_get_their_names_back(small):
     ("mcsfb", "version", 2, "version 2"), ("zeta", "mcsfb_values", "absent", "zeta .* lacks 'absent'"),
     ("zeta", "mcsfb_values", "values_0", "zeta .*float32.*float64"), ("mcsfb/values_1", "axes", "vv", "zeta .* axes"),
     ("mcsfb/values_1", "axes", "lv", "zeta .*times, layers"), ("mcsfb/values_1", "ends", 50, "zeta "),
-    ("mcsfb/values_1", "ends", [50, 100], "zeta .* ends"), ("mcsfb/values_1", "graph", "values_0", "zeta .*graph")])
+    ("mcsfb/values_1", "ends", [50, 100], "zeta .* ends"), ("mcsfb/values_1", "graph", "values_0", "zeta .*graph"),
+    ("mcsfb/values_1", "clips", [0.0, 1.0], "zeta .* clips")])
 def test_a_file_that_contradicts_itself_is_refused(small, owner, attribute, value, cause):
     with netCDF4.Dataset(small, "a") as file:
         file[owner].setncattr(attribute, value)
@@ -197,27 +200,46 @@ def test_an_altered_chunk_spoils_only_its_own_times(small, plain):
         assert_array_equal(ours.salt[[0, 3, 8]], theirs.salt[[0, 3, 8]])
 
 
-@pytest.mark.skipif("MCSFB_PROGRAM" not in os.environ, reason="MCSFB_PROGRAM is not set")
-@pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF3_CLASSIC"])
-def test_it_gives_what_unpack_gives(tmp_path, monkeypatch, random, kind):
-    monkeypatch.chdir(tmp_path)
-    corners = np.arange(900, dtype=np.int32).reshape(30, 30)
-    faces = np.stack([corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]], axis=2).reshape(-1, 4)
-    salt = np.sin(np.arange(900) / 50 + np.arange(18).reshape(6, 3, 1)).astype(np.float32)
-    salt[:, 2, :100] = np.nan
-    xarray.Dataset({
-        "mesh": ((), np.int32(0), {"cf_role": "mesh_topology", "topology_dimension": np.int32(2),
-                                   "node_coordinates": "x y", "face_node_connectivity": "faces"}),
-        "x": ("node", corners.ravel() % 30 * 1.0), "y": ("node", corners.ravel() // 30 * 1.0),
-        "faces": (("face", "corner"), faces, {"start_index": np.int32(0)}),
-        "salt": (("time", "layer", "node"), salt, {"mesh": "mesh", "location": "node"}, {"_FillValue": -9999}),
-        "rain": (("time", "face"), random.random((6, len(faces))), {"mesh": "mesh", "location": "face"}),
-        "time": ("time", np.arange(6.0), {"units": "hours since 2020-01-01"}),
-    }).to_netcdf("run.nc", format=kind, unlimited_dims=["time"])
-    for words in "pack run.nc -o small.nc --relative-error 1e-3", "unpack small.nc -o again.nc":
-        subprocess.run([os.environ["MCSFB_PROGRAM"], *words.split()], check=True)
-    with xarray.open_dataset("small.nc", engine="mcsfb") as ours, xarray.open_dataset("again.nc") as theirs:
-        del theirs.attrs["history"]
-        assert_same(ours, theirs)
-        assert_array_equal(np.isnan(ours.salt), np.isnan(salt))
-        assert 0 < np.nanmax(np.abs(ours.salt - salt)) <= 2e-3
+def run(*words):
+    if "MCSFB_PROGRAM" not in os.environ:
+        pytest.skip("MCSFB_PROGRAM is not set")
+    subprocess.run([os.environ["MCSFB_PROGRAM"], "--quiet", *words], check=True)
+
+
+def assert_as_unpacked(packed, again, group=None):
+    run("unpack", packed, "-o", again)
+    # xarray refuses these variables of ADCIRC and FVCOM with any engine, since they have the name of a dimension.
+    common = {"group": group, "drop_variables": ["neta", "max_nvell", "siglay"]}
+    for options in common, {"decode_cf": False, "chunks": {}, **common}:
+        with xarray.open_dataset(packed, engine="mcsfb", **options) as ours:
+            with xarray.open_dataset(again, **options) as theirs:
+                assert_same(ours.assign_attrs(history=""), theirs.assign_attrs(history=""))
+
+
+@pytest.mark.parametrize("model, group", [*((model, None) for model in models.CONVENTIONS), (models.nested, None),
+                                          (models.nested, "ocean/upper layers")])
+def test_it_gives_what_unpack_gives(tmp_path, model, group):
+    with models.create(tmp_path / "run.nc") as file:
+        model(file)
+    run("pack", tmp_path / "run.nc", "-o", tmp_path / "small.nc", "--relative-error", "1e-3")
+    assert_as_unpacked(tmp_path / "small.nc", tmp_path / "again.nc", group)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_values_stay_within_their_valid_range(tmp_path, dtype):
+    ends = np.array([0.1, 0.9], dtype)
+    cover = np.where(models.X < 2, -999, np.clip(models.wave(5, models.X.size) - 9.5, *ends))
+    with models.create(tmp_path / "run.nc", "NETCDF3_CLASSIC") as file:
+        models.anuga(file)
+        models.put(file, "cover", "number_of_timesteps number_of_points", cover, dtype, _FillValue=-999,
+                   valid_range=ends)
+    run("pack", tmp_path / "run.nc", "-o", tmp_path / "small.nc", "--max-error", "0.03")
+    assert_as_unpacked(tmp_path / "small.nc", tmp_path / "again.nc")
+    restored = xarray.load_dataset(tmp_path / "small.nc", engine="mcsfb").cover
+    assert_array_equal(np.isnan(restored), cover == -999)
+    assert ends[0] <= restored.min() and restored.max() <= ends[1] and 0 < abs(restored - cover).max() <= 0.03
+
+
+@pytest.mark.parametrize("packed", sorted(Path(models.__file__).parent.glob("stored/packed-*.nc")))
+def test_the_files_of_each_version_open(tmp_path, packed):
+    assert_as_unpacked(packed, tmp_path / "again.nc")
