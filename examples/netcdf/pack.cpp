@@ -130,9 +130,12 @@ cli::Report run_pack(const cli::Arguments& arguments, cli::Console& console) {
   Packer packer(draft, contents.back(), asked, console, meter);
   for (std::size_t k = 0; k < packed.size(); ++k) packer.pack(*packed[k], k);
   const std::vector<const Variable*> copies = variables_of(contents);
+  Checksums checksums;
   for (std::size_t k = 0; k < fields.size(); ++k) {
-    if (fields[k].targets.empty()) copy_values(*fields[k].variable, *copies[k], meter);
+    if (fields[k].targets.empty()) checksums[copies[k]->path] = copy_values(*fields[k].variable, *copies[k], meter);
   }
+  contents.back().attributes = checksum_attributes(checksums);
+  draft.define_attributes(contents.back());
   draft.commit();
 
   const auto original_bytes = static_cast<Index>(std::filesystem::file_size(asked.input));

@@ -1,6 +1,7 @@
 #include "packed_file.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "files/blocks.hpp"
 #include "files/draft.hpp"
@@ -38,17 +39,33 @@ bool are_valid_axes(const std::string& axes, std::size_t rank) {
          count('t') <= 1 && count('q') <= 1;
 }
 
+void require_attribute(bool fits, const Object& owner, const std::string& attribute) {
+  require(fits, owner.where(), ": the packed file is damaged: the attribute ", attribute, " does not fit");
+}
+
+/// A path that names no variable is passed over, since the user may have removed that one.
+Checksums read_checksums(const Contents& contents, const Group& streams) {
+  const auto sums = std::ranges::find(streams.attributes, "checksums", &Attribute::name);
+  if (sums == streams.attributes.end()) return {};
+  const std::vector<std::string> paths = streams.strings("checked");
+  require_attribute(sums->type == NC_UINT64 && sums->bytes.size() == 8 * paths.size(), streams, "checksums");
+  Checksums checksums;
+  for (std::size_t k = 0; k < paths.size(); ++k) {
+    const Variable* const variable = find_variable(contents, paths[k]);
+    if (variable != nullptr) std::memcpy(&checksums[variable->path], &sums->bytes[8 * k], 8);
+  }
+  return checksums;
+}
+
 /// Gives the `scalar` that stands for a packed variable its dimensions again, and finds its streams.
 PackedVariable restore_variable(const Contents& contents, Variable& scalar) {
-  const auto need = [&](bool condition, const char* attribute) {
-    require(condition, scalar.where(), ": the packed file is damaged: the attribute ", attribute, " does not fit");
-  };
+  const auto need = [&](bool fits, const std::string& attribute) { require_attribute(fits, scalar, attribute); };
   const auto bytes_named = [&](const Object& owner, const std::string& attribute) {
     const Variable* const bytes = find_variable(contents, '/' + path_in(streams_group, owner.text(attribute)));
-    need(bytes != nullptr && bytes->type == NC_UBYTE && bytes->dimensions.size() == 1, attribute.c_str());
+    need(bytes != nullptr && bytes->type == NC_UBYTE && bytes->dimensions.size() == 1, attribute);
     return bytes;
   };
-  need(scalar.is_floating() && scalar.dimensions.empty(), values_attribute.c_str());
+  need(scalar.is_floating() && scalar.dimensions.empty(), values_attribute);
   const Variable& values = *bytes_named(scalar, values_attribute);
   for (const std::string& path : values.strings("dimensions")) {
     const Dimension* const dimension = find_dimension(contents, path);
@@ -122,6 +139,17 @@ std::string values_name(std::size_t number) {
   return "values_" + std::to_string(number);
 }
 
+std::vector<Attribute> checksum_attributes(const Checksums& checksums) {
+  if (checksums.empty()) return {};
+  std::vector<std::string> paths;
+  std::vector<std::uint64_t> sums;
+  for (const auto& [path, sum] : checksums) {
+    paths.push_back('/' + path);
+    sums.push_back(sum);
+  }
+  return {attribute_of("checked", paths), attribute_of("checksums", sums)};
+}
+
 std::vector<Attribute> graph_attributes(const std::string& place) {
   return {attribute_of("place", place)};
 }
@@ -130,13 +158,13 @@ std::vector<Attribute> values_attributes(const Variable& original, const std::st
                                          const std::vector<StoredStream>& streams) {
   std::vector<std::string> dimensions;
   for (const Dimension& dimension : original.dimensions) dimensions.push_back('/' + dimension.path);
-  std::vector<std::int64_t> ends;
+  std::vector<std::uint64_t> ends;
   std::vector<std::string> targets;
   std::vector<double> bounds;
   std::vector<double> errors;
   std::vector<double> clips;
   for (const StoredStream& stream : streams) {
-    ends.push_back(static_cast<std::int64_t>(stream.end));
+    ends.push_back(stream.end);
     targets.push_back(stream.target.kind);
     bounds.push_back(stream.target.value);
     errors.push_back(stream.largest_error);
@@ -159,10 +187,14 @@ PackedFile::PackedFile(const Dataset& dataset) : original(dataset.contents()) {
   require(version == packed_version, dataset.path(), ": the packed layout has version ", version,
           ", and this release reads version ", packed_version);
   const auto* const named = std::ranges::find(kinds, std::string_view(streams.text("kind")), &Kind::name);
-  require(named != kinds.end(), dataset.path(), ": the packed file is damaged: the attribute kind does not fit");
+  require_attribute(named != kinds.end(), streams, "kind");
   kind = *named;
+  checksums = read_checksums(original, streams);
 
   const std::vector<std::string> unlimited = streams.strings("unlimited");
+  for (const std::string& path : unlimited) {
+    require_attribute(path.starts_with('/') && find_dimension(original, path) != nullptr, streams, "unlimited");
+  }
   std::erase_if(original, [](const Group& group) { return (group.path + '/').starts_with(streams_group + '/'); });
   for (Group& group : original) {
     restore_attributes(group);

@@ -1,6 +1,8 @@
 // The layout of a packed file, which docs/packed-format.md specifies: from the original's contents to it, and back.
 #pragma once
 
+#include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -30,6 +32,9 @@ struct PackedVariable {
   std::vector<StoredStream> streams{};
 };
 
+/// Those of the variables that are kept exact, by path. HDF5 does not notice most damage to their values.
+using Checksums = std::map<std::string, std::uint64_t>;
+
 /// Whether the file has the group and the version of a packed one.
 bool is_packed(const Dataset& dataset);
 
@@ -41,6 +46,7 @@ Contents packed_contents(const Dataset& original, const std::vector<std::string>
 std::string graph_name(std::size_t number);
 std::string values_name(std::size_t number);
 
+std::vector<Attribute> checksum_attributes(const Checksums& checksums);
 std::vector<Attribute> graph_attributes(const std::string& place);
 std::vector<Attribute> values_attributes(const Variable& original, const std::string& axes, const std::string& graph,
                                          const std::vector<StoredStream>& streams);
@@ -53,6 +59,7 @@ struct PackedFile {
   Kind kind = netcdf4;
   Contents original;
   std::vector<PackedVariable> variables;  ///< Those that share a graph follow each other.
+  Checksums checksums;
 };
 
 }  // namespace mcsfb::netcdf

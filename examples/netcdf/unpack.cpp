@@ -109,8 +109,12 @@ cli::Report run_unpack(const cli::Arguments& arguments, cli::Console& console) {
   std::vector<std::string> decoded;
   for (const PackedVariable& variable : file.variables) decoded.push_back(variable.original.path);
   for (const Variable* to : variables_of(output)) {
-    if (std::ranges::count(decoded, to->path) == 0)
-      copy_values(*find_variable(dataset.contents(), to->path), *to, meter);
+    if (std::ranges::count(decoded, to->path) > 0) continue;
+    const Variable& from = *find_variable(dataset.contents(), to->path);
+    const std::uint64_t checksum = copy_values(from, *to, meter);
+    const auto stored = file.checksums.find(to->path);
+    require(to->shape() != from.shape() || stored == file.checksums.end() || stored->second == checksum, from.where(),
+            ": the values do not match their checksum: they were damaged or changed after packing");
   }
   draft.commit();
 

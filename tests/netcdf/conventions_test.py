@@ -41,6 +41,10 @@ class Conventions(PackingTest):
                 self.make(lambda file: models.triangle_mesh(file, faces, **options))
                 self.assertEqual(self.graphs("run.nc"), {"mesh nodes": TRIANGLE_NODES, "mesh faces": TRIANGLE_FACES})
 
+    def test_a_mesh_without_cf_role(self):
+        self.make(lambda file: (models.adcirc(file), file["adcirc_mesh"].renameAttribute("cf_role", "standard_name")))
+        self.assertEqual(packed_names(self.round_trip("--max-error 0.01")), {"zeta"})
+
     def test_a_mesh_apart_is_matched_by_name_or_length(self):
         self.make(models.triangle_mesh, name="mesh.nc")
         for dimension in ["node", "ncol"]:

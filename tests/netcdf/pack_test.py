@@ -157,6 +157,21 @@ class Unpacking(PackingTest):
         with netCDF4.Dataset(self.folder / "small.nc") as file:
             self.assertTrue(file["mcsfb"].dimensions["values_0_bytes"].isunlimited())
 
+    def test_times_that_a_variable_never_got(self):
+        def model(file):
+            file.createDimension("time", None)
+            on_nodes(wave(TIMES, X.size))(file)
+            for name, dtype in [("b", "f4"), ("c", "i2")]:
+                file.createVariable(name, dtype, ("time", "node"))[:2] = wave(2, X.size)
+
+        self.make(model)
+        self.assertEqual(packed_names(self.round_trip("--relative-error 1e-3", share=1e-3)), {"a", "b"})
+
+    def test_flags_in_floating_point_stay_whole(self):
+        """As SCHISM's `dryFlagNode`, which a target without a name reaches."""
+        self.make(on_nodes(wave(TIMES, X.size) > 10, dtype="f4"))
+        self.assertEqual(self.round_trip("--relative-error 1e-3")["packed"][0]["largest_error"], 0)
+
     def test_attributes_that_only_a_classic_file_can_have(self):
         self.make(on_nodes(wave(TIMES, X.size), dtype="f4", _FillValuf=-999.0, CLASS="tide"), "NETCDF3_CLASSIC")
         path = self.folder / "run.nc"

@@ -40,6 +40,13 @@ def is_ordinary(variable, values):
     return np.isfinite(values) & ~np.isin(values, np.hstack(fills).astype(values.dtype))
 
 
+def checksum_of(values):
+    """As docs/packed-format.md defines it."""
+    values = np.asarray(values)
+    bits = values.astype(values.dtype.newbyteorder("=")).ravel().view(f"u{values.itemsize}").astype("u8")
+    return np.sum(np.arange(1, 2 * bits.size, 2, dtype="u8") * (bits ^ bits >> np.uint64(32)))
+
+
 class PackingTest(CommandTest):
     def make(self, model, kind="NETCDF4", name="run.nc"):
         with models.create(self.folder / name, kind) as file:
@@ -57,6 +64,13 @@ class PackingTest(CommandTest):
         report = self.clean(f"pack {name} -o small.nc {options}")
         self.clean("unpack small.nc -o back.nc")
         self.compare(name, "back.nc", report["packed"], share)
+        with netCDF4.Dataset(self.folder / "small.nc") as file:
+            file.set_auto_chartostring(False)
+            expected = {f"/{path}": 0 if variable.dtype is str else checksum_of(variable[...])
+                        for path, variable in variables_of(file).items()
+                        if not path.startswith("mcsfb/") and path not in packed_names(report)}
+            stored = (np.atleast_1d(getattr(file["mcsfb"], attribute, [])) for attribute in ("checked", "checksums"))
+            self.assertEqual(dict(zip(*stored)), expected)
         return report
 
     def compare(self, name, other, packed, share=None):

@@ -91,6 +91,7 @@ class Refusals(PackingTest):
         whole = (self.folder / "small.nc").read_bytes()
         for owner, name, value, message in [
                 ("", "version", 2, "has version 2"), ("", "kind", "zarr", "kind"), ("/values_0", "axes", "vv", "axes"),
+                ("", "unlimited", "/absent", "unlimited"), ("", "checksums", 1, "checksums"),
                 ("/values_0", "axes", "lv", "type and shape"), ("/values_0", "ends", 10**9, "ends"),
                 ("/values_0", "dimensions", ["/step", "/absent"], "dimensions"), ("/values_0", "clips", 1.0, "clips"),
                 ("/values_0", "graph", "graph_1", "wrong graph"), ("/values_0", "graph", "absent", "graph")]:
@@ -98,6 +99,18 @@ class Refusals(PackingTest):
             with netCDF4.Dataset(self.folder / "small.nc", "a") as file:
                 file["mcsfb" + owner].setncattr(name, value)
             self.refused("unpack small.nc -o run.nc", message)
+
+    def test_a_flipped_bit_in_a_variable_that_was_kept_exact(self):
+        whole = (self.folder / "small.nc").read_bytes()
+        for name in ["x", "corners", "step", "depth"]:
+            values = self.values("run.nc", name).tobytes()
+            altered = bytearray(whole)
+            altered[whole.rindex(values) + self.random.randint(len(values))] ^= 1 << self.random.randint(8)
+            (self.folder / "small.nc").write_bytes(altered)
+            self.refused("unpack small.nc -o run.nc", f"small.nc: {name}: the values do not match their checksum")
+        with netCDF4.Dataset(self.folder / "small.nc", "a") as file:
+            file["mcsfb"].delncattr("checksums")
+        self.clean("unpack small.nc -o back.nc")
 
     def test_a_url_is_not_opened(self):
         with socket.create_server(("127.0.0.1", 0)) as listener:

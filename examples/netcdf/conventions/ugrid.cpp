@@ -1,4 +1,5 @@
 // UGRID, which D-Flow FM, ADCIRC, SCHISM and FESOM write. Each mesh has a variable whose attributes name its parts.
+// Those are all that is asked of it, so a file without `cf_role` is read too.
 #include <optional>
 
 #include "conventions.hpp"
@@ -41,7 +42,6 @@ std::optional<Connectivity> connectivity_of(const Scope& scope, const Variable& 
 
 void find_ugrid(const Scope& scope, Meshes& meshes) {
   for (const Variable& mesh : scope.group.variables) {
-    if (mesh.text("cf_role") != "mesh_topology") continue;
     const std::optional<Connectivity> faces = connectivity_of(scope, mesh, "face");
     const std::optional<Connectivity> edges = connectivity_of(scope, mesh, "edge");
     const std::optional<Connectivity>& cells = faces ? faces : edges;

@@ -83,8 +83,8 @@ Attribute attribute_of(const std::string& name, const std::vector<double>& numbe
   return {name, NC_DOUBLE, bytes_of(numbers)};
 }
 
-Attribute attribute_of(const std::string& name, const std::vector<std::int64_t>& numbers) {
-  return {name, NC_INT64, bytes_of(numbers)};
+Attribute attribute_of(const std::string& name, const std::vector<std::uint64_t>& numbers) {
+  return {name, NC_UINT64, bytes_of(numbers)};
 }
 
 Attribute attribute_of(const std::string& name, int number) {

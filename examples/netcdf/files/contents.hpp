@@ -37,7 +37,7 @@ struct Attribute {
 Attribute attribute_of(const std::string& name, const std::string& text);
 Attribute attribute_of(const std::string& name, const std::vector<std::string>& strings);
 Attribute attribute_of(const std::string& name, const std::vector<double>& numbers);
-Attribute attribute_of(const std::string& name, const std::vector<std::int64_t>& numbers);
+Attribute attribute_of(const std::string& name, const std::vector<std::uint64_t>& numbers);
 Attribute attribute_of(const std::string& name, int number);
 
 /// A group or a variable. An attribute that is absent reads as empty.
