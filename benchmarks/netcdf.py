@@ -1,7 +1,8 @@
 """`mcsfb pack` beside netCDF's own quantization with deflate, at the same largest errors. Sizes are of whole files.
 
 BitRound keeps the fewest mantissa bits that meet each variable's bound. "Rounded" rounds to the largest power of two
-that meets it, as `least_significant_digit` does. Both shuffle and deflate every variable, at level 4.
+that meets it, as `least_significant_digit` does. Both shuffle and deflate all but the smallest variables.
+On the models' files, sizes are at level 9, which is the smallest. Times, and the large file, are at the usual level 4.
 """
 
 import argparse
@@ -52,7 +53,7 @@ def fewest_bits(variable: Any, bounds: Any) -> int:
     return min(bits, np.finfo(variable.dtype).nmant)
 
 
-def write_quantized(original: Path, copy: Path, rows: list[dict[str, Any]], bit_round: bool) -> float:
+def write_quantized(original: Path, copy: Path, rows: list[dict[str, Any]], bit_round: bool, level: int) -> float:
     """Returns the seconds, without the choice of the bits and the check of the errors."""
     with netCDF4.Dataset(original) as source:
         bounds = {name: bound for name, variable in source.variables.items()
@@ -70,8 +71,8 @@ def write_quantized(original: Path, copy: Path, rows: list[dict[str, Any]], bit_
                 fill = attributes.pop("_FillValue", None)
                 chunks = (1, *variable.shape[1:]) if len(parts_of(variable)) > 1 else None
                 target = file.createVariable(name, variable.dtype, variable.dimensions, fill_value=fill,
-                                             zlib=variable.size * variable.dtype.itemsize >= 2048, chunksizes=chunks,
-                                             **options.get(name, {}))
+                                             zlib=variable.size * variable.dtype.itemsize >= 4096, complevel=level,
+                                             chunksizes=chunks, **options.get(name, {}))
                 target.set_auto_maskandscale(False)
                 target.setncatts(attributes)
                 for part in parts_of(variable):
@@ -99,20 +100,22 @@ def print_heading(*cells: str) -> None:
 
 
 def compare_files(program: Path, data: Path, scratch: Path) -> None:
-    print_heading("file", "kB", "`pack`", "its graphs", "BitRound", "rounded", "`pack`, s", "`unpack`, s",
+    print_heading("file", "kB", "`pack`", "its streams", "BitRound", "rounded", "`pack`, s", "`unpack`, s",
                   "BitRound, s")
     packed, other = scratch / "packed.nc", scratch / "other.nc"
     for name, mesh in FILES.items():
         size = (data / name).stat().st_size
         report = run(program, "pack", data / name, "-o", packed, "--relative-error", SHARE,
                      *(["--mesh", data / mesh] if mesh else []))
-        sizes = [report["bytes"], sum(graph["bytes"] for graph in report["graphs"])]
+        with netCDF4.Dataset(packed) as file:
+            sizes = [report["bytes"], sum(stream.size for stream in file["mcsfb"].variables.values())]
         seconds = [report["seconds"], run(program, "unpack", packed, "-o", other)["seconds"]]
+        seconds.append(write_quantized(data / name, other, report["packed"], True, 4))
         for bit_round in (True, False):
-            seconds.append(write_quantized(data / name, other, report["packed"], bit_round))
+            write_quantized(data / name, other, report["packed"], bit_round, 9)
             sizes.append(other.stat().st_size)
         print_row(name, f"{size / 1e3:,.0f}", *(f"{part / size:.1%}" for part in sizes),
-                  *(f"{part:.2f}" for part in seconds[:3]))
+                  *(f"{part:.2f}" for part in seconds))
 
 
 def write_large(path: Path, times: int, side: int) -> None:
@@ -145,7 +148,7 @@ def compare_large(program: Path, scratch: Path, side: int) -> None:
         size = original.stat().st_size
         there = run(program, "pack", original, "-o", packed, "--relative-error", SHARE)
         back = run(program, "unpack", packed, "-o", other)
-        seconds = write_quantized(original, other, there["packed"], True)
+        seconds = write_quantized(original, other, there["packed"], True, 4)
         print_row(times, f"{size / 1e6:,.0f}", *(f"{path.stat().st_size / size:.1%}" for path in (packed, other)),
                   *(f"{part:.1f}" for part in (there["seconds"], back["seconds"], seconds)),
                   *(f"{report['megabytes']:.0f}" for report in (there, back)))
@@ -153,7 +156,7 @@ def compare_large(program: Path, scratch: Path, side: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program", type=Path)
+    parser.add_argument("program", type=lambda word: Path(word).resolve())
     parser.add_argument("data", type=Path)
     parser.add_argument("section", nargs="?", choices=["files", "large"], default="files",
                         help="large makes a file of 2 GB, and needs 5 GB in TMPDIR")

@@ -20,7 +20,7 @@ def main() -> None:
 
     figure = Figure(figsize=(12.6, 3.6), layout="constrained")
     for axes, title, values, reach in zip(
-            figure.subplots(1, 3), [f"water level in m, from {plain}", f"from {packed}", "error"],
+            figure.subplots(1, 3), [f"level in m: {plain}", f"packed: {packed}", "error in m"],
             [before, after, after - before], [abs(before).max(), abs(before).max(), abs(after - before).max()]):
         figure.colorbar(axes.tripcolor(*mesh, values, shading="gouraud", cmap="RdBu_r", vmin=-reach, vmax=reach))
         axes.set(title=title, aspect="equal")

@@ -11,8 +11,8 @@ namespace {
 
 const std::string streams_group = "mcsfb";
 const std::string values_attribute = "mcsfb_values";
-/// Below this, the index of its chunks would cost a variable more than deflating saves.
-constexpr std::size_t least_deflated_bytes = 2048;
+/// The index of a variable's chunks takes 2 to 3 kB, which deflating a smaller one would seldom save.
+constexpr std::size_t least_deflated_bytes = 4096;
 
 const Group* find_streams_group(const Contents& contents) {
   const auto found = std::ranges::find(contents, streams_group, &Group::path);
@@ -79,16 +79,16 @@ PackedVariable restore_variable(const Contents& contents, Variable& scalar) {
   const std::size_t count = stacked == std::string::npos ? 1 : scalar.dimensions[stacked].length;
   const std::vector<double> ends = values.numbers("ends");
   const std::vector<std::string> targets = values.strings("targets");
-  const std::vector<double> bounds = values.numbers("bounds");
-  const std::vector<double> errors = values.numbers("largest_errors");
+  const std::vector<double> errors = values.numbers("errors");
   const std::vector<double> clips = values.numbers("clips");
   need(ends.size() == count, "ends");
   need(clips.empty() || clips.size() == 3 * count, "clips");
-  need(targets.size() == count && bounds.size() == count && errors.size() == count,
-       "targets, bounds or largest_errors");
+  need(targets.size() == count, "targets");
+  need(errors.size() == 2 * count, "errors");
   for (std::size_t k = 0, begin = 0; k < count; begin = packed.streams[k++].end) {
     need(ends[k] > static_cast<double>(begin) && ends[k] <= static_cast<double>(values.bytes()), "ends");
-    packed.streams.push_back({{targets[k], bounds[k]}, begin, static_cast<std::size_t>(ends[k]), errors[k]});
+    packed.streams.push_back(
+        {{targets[k], errors[2 * k]}, begin, static_cast<std::size_t>(ends[k]), errors[2 * k + 1]});
     if (!clips.empty()) packed.streams[k].clip = {clips[3 * k], clips[3 * k + 1], clips[3 * k + 2]};
   }
   return packed;
@@ -160,20 +160,18 @@ std::vector<Attribute> values_attributes(const Variable& original, const std::st
   for (const Dimension& dimension : original.dimensions) dimensions.push_back('/' + dimension.path);
   std::vector<std::uint64_t> ends;
   std::vector<std::string> targets;
-  std::vector<double> bounds;
   std::vector<double> errors;
   std::vector<double> clips;
   for (const StoredStream& stream : streams) {
     ends.push_back(stream.end);
     targets.push_back(stream.target.kind);
-    bounds.push_back(stream.target.value);
-    errors.push_back(stream.largest_error);
+    errors.insert(errors.end(), {stream.target.value, stream.largest_error});
     clips.insert(clips.end(), {stream.clip.low, stream.clip.high, stream.clip.margin});
   }
+  // netCDF adds two hidden attributes to these six. With a ninth, HDF5 builds an index of more than 2 kB.
   std::vector attributes{attribute_of("dimensions", dimensions), attribute_of("axes", axes),
                          attribute_of("graph", graph),           attribute_of("ends", ends),
-                         attribute_of("targets", targets),       attribute_of("bounds", bounds),
-                         attribute_of("largest_errors", errors)};
+                         attribute_of("targets", targets),       attribute_of("errors", errors)};
   if (std::ranges::any_of(streams, [](const StoredStream& stream) { return stream.clip.margin > 0; })) {
     attributes.push_back(attribute_of("clips", clips));
   }
