@@ -88,4 +88,23 @@ TEST_CASE("nothing sets off a floating-point trap, and the traps stay on", "[onl
   }
 }
 
+#ifdef _OPENMP
+TEST_CASE("while traps are on, the serial code keeps off the simulation's other threads", "[only][1]") {
+  const Owned<Mat> matrix = spread(awkward_laplacian());
+  const Codec codec(matrix);
+  const auto threads_in_codec = [&] {
+    int threads = 0;
+    const auto note = [&](const Progress& /*progress*/) { return (threads = omp_get_max_threads()) > 0; };
+    static_cast<void>(codec.encode(spread(matrix, noise(90)), {.max_error = 0.01, .progress = note}));
+    return threads;
+  };
+  const detail::SerialScope restores_the_number;
+  omp_set_num_threads(3);
+  call(PetscFPTrapPush, PETSC_FP_TRAP_ON);
+  CHECK(threads_in_codec() == 1);
+  call(PetscFPTrapPop);
+  CHECK(threads_in_codec() == 3);
+}
+#endif
+
 }  // namespace mcsfb::petsc::test::host

@@ -1,8 +1,10 @@
 // The matrices that simulations hold. Stored streams depend on the graphs that these tests expect.
 #include <array>
+#include <fstream>
 
 #include "mcsfb/io/stream_file.hpp"
 #include "mcsfb/petsc/iterated.hpp"
+#include "mcsfb/petsc/series.hpp"
 #include "mesh.hpp"
 #include "support/awkward_graphs.hpp"
 
@@ -78,6 +80,8 @@ TEST_CASE("every type that stores its entries serves the codec and the iterated 
     CHECK(codes_on(coupled.fresh_matrix(type), coupled.field(), coupled.own_graph()));
   }
   Owned<Mat> other;
+  call(MatConvert, Mat{scalar.matrix()}, MATDENSE, MAT_INITIAL_MATRIX, other.receive());
+  check(other, scalar);  // Its zeros are no edges.
   call(MatCreateMAIJ, Mat{scalar.matrix()}, 2, other.receive());
   check(other, coupled);
   const std::array ones{1.0, 1.0, 1.0, 1.0};
@@ -102,6 +106,18 @@ TEST_CASE("the fields of a nest, and their unknowns, are coded apart") {
   };
   check(make_nest({diffusion, transposed, diffusion, diffusion}), 1);
   check(make_nest({pairs, nullptr, nullptr, diffusion}), 2);
+
+  const std::array fields{scalar.field(0), scalar.field(1), scalar.field(2), scalar.field(3)};
+  std::array<Vec, 4> parts{fields[0], fields[1], fields[2], fields[3]};
+  Owned<Vec> written;
+  Owned<Vec> read;
+  call(VecCreateNest, world().get(), 2, nullptr, parts.data(), written.receive());
+  call(VecCreateNest, world().get(), 2, nullptr, &parts[2], read.receive());
+  const Codec codec(make_nest({diffusion, nullptr, nullptr, diffusion}));
+  codec.decode_into(codec.encode(written, {.max_error = 0.01}), read);
+  CHECK(largest_error(fields[2], fields[0]) <= 0.01);
+  CHECK(largest_error(fields[3], fields[1]) <= 0.01);
+
   const Shell shell(diffusion);
   CHECK_ERROR(Codec(make_nest({diffusion, nullptr, nullptr, shell.get()})), "type \"shell\"");
 }
@@ -135,6 +151,23 @@ TEST_CASE("a rank's bytes of version 1 decode on the rows and nonzero entries of
   check(1);
   op.coeffRef(3, 770) = 1;
   CHECK_ERROR(Codec(spread(op, Partition::even)).decode(bytes), "wrong graph");
+}
+
+/// This rank's file of a pair that two ranks wrote from the matrix and the field of `Mesh(2)`, within 0.01.
+inline std::ifstream stored(int version) {
+  const auto path = detail::concatenate(MCSFB_SOURCE_DIR "/tests/petsc/data/version_", version, ".", world().rank());
+  return std::ifstream(path + ".mcz", std::ios::binary);
+}
+
+TEST_CASE("stored streams of version 1 decode, on a matrix with two unknowns", "[only][2]") {
+  const Mesh mesh(2);
+  const Codec codec(mesh.matrix());
+  std::ifstream in = stored(1);
+  const Owned<Vec> restored = codec.decode(Bytes(std::istreambuf_iterator<char>(in), {}));
+  CHECK(largest_error(restored, mesh.field()) <= 0.01);
+  const Owned<Vec> u = mesh.field(1);
+  SeriesReader(codec, in.seekg(0)).read(0, u);
+  CHECK(largest_error(u, restored) == 0);
 }
 
 }  // namespace mcsfb::petsc::test::matrices

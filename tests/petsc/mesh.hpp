@@ -47,15 +47,17 @@ class Mesh {
     return result;
   }
 
-  /// A travelling wave in each unknown, each about a level of its own.
+  /// A travelling wave in each unknown, each about a level of its own. Stored streams hold it.
+  static double value(MatStencil at, double time) {
+    return 10.0 * at.c + std::sin(0.1 * at.i + at.c + time) * std::cos(0.07 * at.j * (at.c + 1));
+  }
+
   [[nodiscard]] Owned<Vec> field(double time = 0) const {
     Owned<Vec> result;
     call(DMCreateGlobalVector, dm(), result.receive());
     const detail::WriteArray array(result);
     Index place = 0;
-    for_rows([&](MatStencil at) {
-      (*array)[place++] = 10.0 * at.c + std::sin(0.1 * at.i + at.c + time) * std::cos(0.07 * at.j * (at.c + 1));
-    });
+    for_rows([&](MatStencil at) { (*array)[place++] = value(at, time); });
     return result;
   }
 

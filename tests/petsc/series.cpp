@@ -2,7 +2,9 @@
 #include "mcsfb/petsc/series.hpp"
 
 #include <petscdmshell.h>
+#include <unistd.h>
 
+#include <filesystem>
 #include <sstream>
 
 #include "mcsfb/petsc/petsc.hpp"
@@ -25,7 +27,39 @@ inline std::string write(const Codec& codec, const Mesh& mesh, int times = 7) {
   return out.str();
 }
 
-TEST_CASE("results keep the DM, by which VecView puts them in order") {
+/// The values in the order of the file that `VecView` writes.
+inline Eigen::VectorXd viewed(Vec vector) {
+  const auto run = static_cast<Index>(world().max(getpid()));
+  const std::string path = std::filesystem::temp_directory_path() / detail::concatenate("mcsfb-", run, ".bin");
+  const ScopedOption no_second_file("-viewer_binary_skip_info", nullptr);
+  Owned<PetscViewer> file;
+  call(PetscViewerBinaryOpen, world().get(), path.c_str(), FILE_MODE_WRITE, file.receive());
+  call(VecView, vector, PetscViewer{file});
+  call(PetscViewerBinaryOpen, world().get(), path.c_str(), FILE_MODE_READ, file.receive());
+  Owned<Vec> plain;
+  call(VecCreate, world().get(), plain.receive());
+  call(VecLoad, Vec{plain}, PetscViewer{file});
+  if (world().rank() == 0) std::filesystem::remove(path);
+  return whole(plain);
+}
+
+TEST_CASE("VecView writes a decoded vector in the grid's order") {
+  const Mesh mesh(2);
+  const Eigen::VectorXd in_order = Eigen::VectorXd::NullaryExpr(2048, [](Index k) {
+    const auto row = static_cast<PetscInt>(k);
+    return Mesh::value({0, row / 2 / Mesh::side, row / 2 % Mesh::side, row % 2}, 0);
+  });
+  const auto error = [&](const Eigen::VectorXd& values) { return (values - in_order).cwiseAbs().maxCoeff(); };
+  const Codec codec(mesh.fresh_matrix());
+  const Bytes bytes = codec.encode(mesh.field(), {.max_error = 0.01});
+  CHECK(error(viewed(codec.decode(bytes))) <= 0.01);
+  const Owned<Vec> mine = mesh.field(1);
+  Codec(Mesh().fresh_matrix()).decode_into(bytes, mine);
+  CHECK(error(viewed(mine)) <= 0.01);
+  CHECK((error(whole(mine)) > 0.1) == (world().size() == 4));  // On 2 × 2 ranks, PETSc's own order is another.
+}
+
+TEST_CASE("results keep the DM") {
   const Mesh mesh;
   const Owned<Mat> matrix = mesh.matrix();
   const Owned<Vec> f = mesh.field();

@@ -6,11 +6,13 @@
 #include <cfenv>
 #include <cstdint>
 #include <exception>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 
 #include "mcsfb/core/progress.hpp"
+#include "mcsfb/core/threads.hpp"
 #include "mcsfb/petsc/objects.hpp"
 
 namespace mcsfb::petsc::detail {
@@ -63,10 +65,14 @@ class Communicator {
 
   /// Runs `work`, which must not wait for a rank that may have thrown. If it throws on one rank, this throws on all.
   /// Floating-point traps (`-fp_trap`) are off meanwhile: the serial code lets NaN and overflow happen, and tests
-  /// after.
+  /// after. Each thread has its own traps, which a new one inherits, so no team is started if any were on.
   template <class Work>
   void collectively(const Work& work) const {
     std::exception_ptr failure;
+    [[maybe_unused]] std::optional<SerialScope> one_thread;
+#ifdef __GLIBC__
+    if (fegetexcept() > 0) one_thread.emplace();
+#endif
     std::fenv_t callers{};
     std::feholdexcept(&callers);
     try {
