@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import io, sparse
+from scipy import io, sparse, spatial
 
 import mcsfb
 
@@ -67,6 +67,18 @@ def test_names_and_the_layout_of_a_matrix_pass_between_them(tmp_path, W, F):
     data = (tmp_path / "theirs.mcz").read_bytes()
     assert_array_equal(codec.decode(data), F)
     assert_array_equal(codec.decode(data, same_layout=True), F.T)
+
+
+def test_a_text_ply_is_read_as_encode_reads_it(tmp_path, points, f):
+    faces = spatial.Delaunay(points).simplices
+    header = ["ply", "format ascii 1.0", "element vertex 150", *(f"property float {name}" for name in "xyz"),
+              f"element face {len(faces)}", "property list uchar int vertex_indices", "end_header"]
+    rows = [f"{100 + x:.7g} {100 + y:.7g} 0" for x, y in points] + [f"3 {a} {b} {c}" for a, b, c in faces]
+    (tmp_path / "mesh.ply").write_text("\n".join(header + rows) + "\n")
+    np.save("f.npy", f)
+    run("encode mesh.ply f.npy -o stream.mcz --max-error 0.001 --weights cotangent")
+    codec = mcsfb.Codec(mcsfb.read_graph("mesh.ply", weights="cotangent", declared_types=True))
+    assert codec.encode(f, max_error=0.001) == (tmp_path / "stream.mcz").read_bytes()
 
 
 def test_coefficient_files(bank, L, F):

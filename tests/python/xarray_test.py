@@ -152,7 +152,7 @@ def test_many_files_with_dask_share_one_codec(tmp_path):
              for packed in (False, True)}
     options = {"chunks": {"time": 3, "node": 7}, "data_vars": "minimal", "coords": "minimal", "compat": "override"}
     gc.collect()
-    with xarray.open_mfdataset(paths[True], engine="mcsfb", parallel=True, **options) as ours:
+    with xarray.open_mfdataset(paths[True], engine="mcsfb", **options) as ours:
         with xarray.open_mfdataset(paths[False], **options) as theirs:
             assert ours.sizes["time"] == 30
             assert_identical(ours.compute(scheduler="threads", num_workers=4), theirs.compute())
