@@ -17,14 +17,20 @@ namespace {
 
 constexpr int trials = 5;
 
+/// Whether the estimate was doubted for what the spectrum shows, and not only for the size of the graph.
+bool found_no_floor(const mcsfb::Denoised<>& result) {
+  return !result.notes.empty() && result.notes[0].find("flat floor") != std::string::npos;
+}
+
 /// The signal's power is its variance, so that an offset does not count as signal.
 double noise_level(const Eigen::VectorXd& f, double snr) {
   return std::sqrt((f.array() - f.mean()).square().mean()) * std::pow(10, -snr / 20);
 }
 
 void denoising(const Folder& data) {
-  print_head("Denoising: the gain in dB, and in brackets with the noise given. Each * is a warning in one of 5 trials",
-             {"graph", "SNR 0 dB", "10 dB", "20 dB", "30 dB"});
+  print_head(
+      "Denoising: the gain in dB, and in brackets with the noise given. A * is one of 5 trials with no flat floor",
+      {"graph", "SNR 0 dB", "10 dB", "20 dB", "30 dB"});
   for (const std::string name : {"sensor", "bunny", "minnesota", "seabed", "alaska"}) {
     const auto [laplacian, f] = load(data, name);
     Row row{name};
@@ -38,7 +44,7 @@ void denoising(const Folder& data) {
         const auto given = mcsfb::denoise(laplacian, noisy, {.noise = level});
         gains +=
             10 * (nmse(noisy, f) / Eigen::Array2d(nmse(estimated.signal, f), nmse(given.signal, f))).log10() / trials;
-        warnings.append(estimated.notes.size(), '*');
+        if (found_no_floor(estimated)) warnings += '*';
       }
       gains = (10 * gains).round() / 10;
       row.push_back(figure(gains[0]) + warnings + " (" + figure(gains[1]) + ")");
@@ -47,32 +53,39 @@ void denoising(const Folder& data) {
   }
 }
 
+std::vector<Sparse> graphs_of_size(Index size) {
+  const Index side = std::lround(std::sqrt(size));
+  const Index edge = std::lround(std::cbrt(size));
+  return {mcsfb::grid_graph(side, side),
+          mcsfb::grid_graph(side, side, mcsfb::Neighbours::eight),
+          mcsfb::grid_graph_3d(edge, edge, edge),
+          mcsfb::sensor_graph(size).adjacency,
+          mcsfb::path_graph(size),
+          mcsfb::scale_free_graph(size, 3)};
+}
+
 /// Gaussian fields with the spectrum (λ + 0.05)^-α. The slower it falls, the more they look like noise.
 void rough_fields() {
-  print_head("Rough fields at 0 to 30 dB, for α of 0.5, 1, 1.5 and 2: losses of more than 0.5 dB without a warning",
-             {"graph", "vertices", "trials", "losses", "the worst, dB"});
-  const std::vector<std::pair<std::string, Sparse>> graphs{
-      {"grid", mcsfb::grid_graph(12, 12)},
-      {"grid", mcsfb::grid_graph(22, 22)},
-      {"grid", mcsfb::grid_graph(50, 50, mcsfb::Neighbours::eight)},
-      {"3-D grid", mcsfb::grid_graph_3d(13, 13, 13)},
-      {"sensor network", mcsfb::sensor_graph(2000).adjacency}};
-  for (const auto& [name, graph] : graphs) {
-    const Sparse laplacian = mcsfb::laplacian(graph);
+  print_head("Rough fields at 0 to 30 dB, for α of 0.5 to 2: losses of more than 0.5 dB where the floor seemed flat",
+             {"vertices", "trials", "losses", "the worst, dB"});
+  for (const Index size : {144, 1000, 4000, 7000, 10'000, 20'000}) {
     std::vector<double> losses;
-    int runs = 0;
-    for (const double alpha : {0.5, 1.0, 1.5, 2.0}) {
-      const auto amplitude = [&](double lambda) { return std::pow(lambda + 0.05, -alpha / 2); };
-      for (int snr = 0; snr <= 30; snr += 2, ++runs) {
-        const Eigen::VectorXd f =
-            mcsfb::apply_function(laplacian, amplitude, white_noise(graph.rows(), Index{2} * runs));
-        const Eigen::VectorXd noisy = f + noise_level(f, snr) * white_noise(f.size(), 2 * runs + 1);
-        const auto result = mcsfb::denoise(laplacian, noisy);
-        const double loss = 10 * std::log10(nmse(result.signal, f) / nmse(noisy, f));
-        if (loss > 0.5 && result.notes.empty()) losses.push_back(loss);
+    int all_runs = 0;
+    for (const Sparse& graph : graphs_of_size(size)) {
+      const Sparse laplacian = mcsfb::laplacian(graph);
+      Index run = 0;
+      for (const double alpha : {0.5, 1.0, 1.5, 2.0}) {
+        const auto amplitude = [&](double lambda) { return std::pow(lambda + 0.05, -alpha / 2); };
+        for (int snr = 0; snr <= 30; snr += 2, ++run, ++all_runs) {
+          const Eigen::VectorXd f = mcsfb::apply_function(laplacian, amplitude, white_noise(graph.rows(), 2 * run));
+          const Eigen::VectorXd noisy = f + noise_level(f, snr) * white_noise(f.size(), 2 * run + 1);
+          const auto result = mcsfb::denoise(laplacian, noisy);
+          const double loss = 10 * std::log10(nmse(result.signal, f) / nmse(noisy, f));
+          if (loss > 0.5 && !found_no_floor(result)) losses.push_back(loss);
+        }
       }
     }
-    print_row({name, std::to_string(graph.rows()), std::to_string(runs), std::to_string(losses.size()),
+    print_row({std::to_string(size), std::to_string(all_runs), std::to_string(losses.size()),
                losses.empty() ? "" : figure(std::ranges::max(losses), 2)});
   }
 }

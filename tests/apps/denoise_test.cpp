@@ -46,14 +46,15 @@ TEST_CASE("denoising does not depend on units or offsets, and without noise it c
   CHECK(denoise(op, Vector<double>::Constant(2500, 7)).signal.isConstant(7, 0));
 }
 
-/// In dB, for white noise `snr` dB below the variance of `f`, and whether there was a warning.
+/// In dB, for white noise `snr` dB below the variance of `f`, and whether a note said that there is no flat floor.
 std::pair<double, bool> gain_of(const Sparse& op, const Vector<double>& f, double snr,
                                 const DenoiseOptions& options = {}) {
   const double level = std::sqrt((f.array() - f.mean()).square().mean()) * std::pow(10, -snr / 20);
   const Vector<double> error = level * noise(f.size(), 1, 7);
   const auto result = denoise(op, f + error, options);
   for (const std::string& note : result.notes) CHECK(note.find("--noise") != std::string::npos);
-  return {10 * std::log10(error.squaredNorm() / (result.signal - f).squaredNorm()), !result.notes.empty()};
+  const bool no_floor = !result.notes.empty() && result.notes[0].find("flat floor") != std::string::npos;
+  return {10 * std::log10(error.squaredNorm() / (result.signal - f).squaredNorm()), no_floor};
 }
 
 TEST_CASE("a rough field is not taken for noise without a warning, and a smooth one gets none", "[apps]") {
@@ -86,6 +87,17 @@ TEST_CASE("a spectrum that falls too slowly to show between two bands gets a war
     }
   }
   CHECK_FALSE(gain_of(op, heat_diffusion(op, noise(op.rows()), 10), 0).second);
+}
+
+TEST_CASE("an estimate on fewer than 10,000 vertices always has a note", "[apps]") {
+  for (const Index rows : {99, 100}) {
+    const Sparse op = laplacian(grid_graph(rows, 100));
+    const Vector<double> f = Vector<double>::LinSpaced(op.rows(), 0, 4) + 0.3 * noise(op.rows());
+    const std::vector<std::string> notes = denoise(op, f).notes;
+    REQUIRE(std::ssize(notes) == 100 - rows);
+    if (!notes.empty()) CHECK(notes[0].starts_with("on fewer than 10000 vertices"));
+  }
+  CHECK(denoise(laplacian(path_graph(9)), noise(9), {.noise = 1}).notes.empty());
 }
 
 TEST_CASE("the floor under a power law is found from exact levels", "[apps]") {

@@ -65,10 +65,10 @@ class RightOrSaysSo(CommandTest):
         eigenvalues, vectors = np.linalg.eigh(np.diag(weights.sum(axis=1)) - weights)
         white = self.random.randn(900)
         self.save("rough.txt", vectors @ (white / (eigenvalues + 0.1) ** 0.75))
-        self.warned("denoise grid.txt rough.txt -o clean.txt", "--noise")
+        self.warned("denoise grid.txt rough.txt -o clean.txt", "flat floor", "--noise")
         self.clean("denoise grid.txt rough.txt -o clean.txt --noise 0.01")
         self.save("smooth.txt", 30 * vectors[:, 3] + 0.3 * white)
-        self.clean("denoise grid.txt smooth.txt -o clean.txt")
+        self.warned("denoise grid.txt smooth.txt -o clean.txt", "fewer than 10000 vertices", "--noise")
 
 
 if __name__ == "__main__":

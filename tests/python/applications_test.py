@@ -53,7 +53,8 @@ def test_denoise(random):
     x, y = np.indices((40, 40)).reshape(2, -1) / 40
     L, f = mcsfb.laplacian(mcsfb.grid_graph(40, 40)), np.sin(4 * x) + y
     noisy = f[:, None] + [0.1, 0.3] * random.standard_normal((len(f), 2))
-    result = mcsfb.denoise(L, noisy)
+    with pytest.warns(mcsfb.AccuracyWarning, match="fewer than 10000 vertices"):
+        result = mcsfb.denoise(L, noisy)
     assert_allclose(result.noise, [0.1, 0.3], rtol=0.15)
     assert nmse(result.signal[:, 1], f) < nmse(noisy[:, 1], f) / 4
     single = mcsfb.denoise(L, noisy[:, 0], noise=0.1)

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -80,6 +81,8 @@ Matrix<double> band_squares(const std::vector<Matrix<Scalar>>& parts, Index sign
 template <class Scalar>
 void estimate_noise(const Operator& op, const SpectralDensity& density, const RowMajorSparse<double>& means,
                     const Matrix<Scalar>& centred, const DenoiseOptions& options, Denoised<Scalar>& result) {
+  constexpr std::string_view advice =
+      ", so the estimated level is uncertain and detail may be lost; if you know the level, set noise (--noise)";
   const std::vector<double> ends = design_bands(density, {.bands = noise_bands, .adjust_ends = false});
   const NoiseResponse response = noise_response(op, means, ends, options);
   const std::vector<Matrix<Scalar>> parts = filter_signals<Scalar>(op, response.filters, centred);
@@ -92,14 +95,15 @@ void estimate_noise(const Operator& op, const SpectralDensity& density, const Ro
     result.noise[j] = std::sqrt(estimate.variance);
     if (!estimate.reliable) doubtful.push_back(j);
   }
+  if (doubtful.empty() && op.vertices() < least_vertices_for_noise) {
+    result.notes.push_back(concatenate("on fewer than ", least_vertices_for_noise,
+                                       " vertices noise cannot be told safely from a rough signal", advice));
+  }
   if (doubtful.empty()) return;
   const std::string which = centred.cols() == 1 ? "the signal"
                                                 : concatenate(doubtful.size(), " of the signals (the first is signal ",
                                                               doubtful[0], ", counting from 0)");
-  result.notes.push_back(
-      "the spectrum of " + which +
-      " does not fall to a flat floor of noise, so the estimated level is uncertain and detail may be "
-      "lost; if you know the level, set noise (--noise)");
+  result.notes.push_back(concatenate("the spectrum of ", which, " does not fall to a flat floor of noise", advice));
 }
 
 template <class Scalar>

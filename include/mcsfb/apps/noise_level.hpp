@@ -30,8 +30,12 @@ struct NoiseResponse {
 
 struct NoiseEstimate {
   double variance = 0;
-  bool reliable = true;  ///< The highest bands show a flat floor, or the noise is strong enough for that not to matter.
+  bool reliable = true;  ///< The highest bands show a flat floor below the signal.
 };
+
+/// On fewer vertices chance can hide a falling spectrum, so no estimate is vouched for. docs/applications.md has the
+/// trials.
+inline constexpr Index least_vertices_for_noise = 10'000;
 
 /// The highest holds half of the eigenvalues, and each below it half as many. Three give the level, and five the slope.
 inline constexpr int noise_bands = 6;
@@ -66,38 +70,20 @@ class NoiseEstimator {
   [[nodiscard]] NoiseEstimate estimate(const Matrix<double>& squares, double power) const {
     const double level = median_level(squares, top_);
     if (level == 0) return {};
-    if (!has_three_bands_) return {level, power <= weak_noise * level};
+    if (!has_three_bands_) return {level, false};
 
-    // Steps in the signal raise every band, so the floor is sought on the vertices away from them.
+    // Each share is the part of `level` that one test leaves to the noise. Steps in the signal raise every band, so the
+    // floor is sought on the vertices away from them.
     const Vector<double> roughness = local_level(squares, top_ - 2);
-    const double quiet = quiet_level(squares, top_, roughness, quiet_share);
-    const double fall =
-        quiet > 0 ? std::max(0.0, quiet_level(squares, top_ - 1, roughness, quiet_share) / quiet - 1) : 0;
-    const double spatial_share = std::min(1.0, quiet_level(squares, top_, roughness, quietest_share) / level);
-
-    // What the signal adds to the floor is taken to fall geometrically from band to band (Aitken's extrapolation).
-    const double below = median_level(squares, top_ - 1);
-    const double last_step = std::max(0.0, below - level);
-    const double step_before = median_level(squares, top_ - 2) - below;
-    const double ratio =
-        last_step >= slowest_fall * step_before ? slowest_fall : std::max(last_step / step_before, fastest_fall);
-    const double least_fall = fall - model_error - sure_of_fall * spread_;
-    const double spectral_share = std::max(0.0, 1 - least_fall * ratio / (1 - ratio));
-
-    // A share counts once chance cannot explain it. But where the noise is weak, the floor must be shown to be flat.
-    double share = 1;
-    if (least_fall > model_error + spread_) share = spectral_share;
+    double share = extrapolated_share(squares, roughness, level);
+    const double spatial_share = quiet_level(squares, top_, roughness, quietest_share) / level;
     if (spatial_share < 1 - model_error - spread_) share = std::min(share, spatial_share);
     const double fitted_share = power_law_share(squares);
-    const bool falls_slowly = fitted_share < std::min(harmful_share, small_graph_share - sure_of_slope * spread_);
-    const bool shown_rough = falls_slowly || share < safe_share - spread_;
-    if (falls_slowly) share = std::min(share, fitted_share);
-    const double least_share =
-        spatial_share * (1 - std::max(fall, last_step / level) * fastest_fall / (1 - fastest_fall));
-    const bool shown_flat = least_share >= safe_share + sure_of_floor * spread_;
-    const double variance = resolved_ ? share * level : level;
-    if (shown_rough || power < nearly_white * level) return {variance, false};
-    return {variance, shown_flat || power <= weak_noise * std::midpoint(variance, level)};
+    if (fitted_share < harmful_share) share = std::min(share, fitted_share);
+
+    // Steps bend the fit too, so it keeps no margin where the signal is far too strong for a slowly falling spectrum.
+    const bool flat = share >= safe_share - spread_ && (fitted_share >= safe_share || power >= strong_signal * level);
+    return {resolved_ ? share * level : level, flat && power >= nearly_white * level};
   }
 
  private:
@@ -105,7 +91,6 @@ class NoiseEstimator {
   /// Over √N, the standard deviation of the ratio of two bands' levels.
   static constexpr double spread_times_root_n = 4.7;
   static constexpr double sure_of_fall = 2;        ///< Standard deviations, before the estimate is lowered.
-  static constexpr double sure_of_floor = 1.5;     ///< Standard deviations, before weak noise goes without a warning.
   static constexpr double quiet_share = 0.5;       ///< Of the vertices: enough to compare two bands.
   static constexpr double quietest_share = 0.25;   ///< Enough to measure one.
   static constexpr double model_error = 0.05;      ///< Of a level at any N, since the variances come from probes.
@@ -115,14 +100,11 @@ class NoiseEstimator {
   static constexpr double slowest_fall = 0.9;      ///< Keeps the extrapolation finite.
   /// Denoising begins to do harm when noise is about half of the level that it assumes. This leaves a margin.
   static constexpr double safe_share = 0.7;
-  static constexpr double harmful_share = 0.5;  ///< The same with no margin, for the share that a power law leaves.
-  /// Below a thousand vertices, chance moves that share so much that its limit is lowered, to this less a spread.
-  static constexpr double small_graph_share = 0.6;
-  static constexpr double sure_of_slope = 0.7;  ///< Standard deviations in that spread.
+  static constexpr double harmful_share = 0.5;  ///< The same with no margin. A power law lowers the estimate from here.
   /// The power over the noise's variance, at an SNR of -4 dB. A field that is itself nearly white looks the same.
   static constexpr double nearly_white = 1.4;
+  static constexpr double strong_signal = 4;    ///< The same at 5 dB.
   static constexpr double median_variance = 8;  ///< Of the logarithm of a median level, times the band's eigenvalues.
-  static constexpr double weak_noise = 13;      ///< The power over the noise's variance, at an SNR of 11 dB.
 
   /// The element that has the share `rank` of the others below it.
   static double quantile(std::vector<double> values, double rank) {
@@ -146,6 +128,23 @@ class NoiseEstimator {
     std::vector<double> levels;
     for (const Index i : strong_vertices(band)) levels.push_back(squares(i, band) / response_->variances(i, band));
     return quantile(std::move(levels), 0.5) / median_of_square_;
+  }
+
+  /// The share of the highest band's `level` that is left to the noise if what the signal adds falls geometrically from
+  /// band to band (Aitken's extrapolation). It is 1 if chance can explain the fall.
+  [[nodiscard]] double extrapolated_share(const Matrix<double>& squares, const Vector<double>& roughness,
+                                          double level) const {
+    const double quiet = quiet_level(squares, top_, roughness, quiet_share);
+    const double fall = quiet > 0 ? quiet_level(squares, top_ - 1, roughness, quiet_share) / quiet - 1 : 0;
+    const double least_fall = fall - model_error - sure_of_fall * spread_;
+    if (least_fall <= model_error + spread_) return 1;
+
+    const double below = median_level(squares, top_ - 1);
+    const double last_step = std::max(0.0, below - level);
+    const double step_before = median_level(squares, top_ - 2) - below;
+    const double ratio =
+        last_step >= slowest_fall * step_before ? slowest_fall : std::max(last_step / step_before, fastest_fall);
+    return std::max(0.0, 1 - least_fall * ratio / (1 - ratio));
   }
 
   /// The share of the highest band that a power law through all bands but the lowest leaves to the noise. It sees a
