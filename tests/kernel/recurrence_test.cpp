@@ -10,6 +10,7 @@
 #include "mcsfb/graph/generators.hpp"
 #include "mcsfb/graph/laplacian.hpp"
 #include "mcsfb/kernel/collectors.hpp"
+#include "mcsfb/kernel/sample_windows.hpp"
 #include "mcsfb/kernel/sampled_atoms.hpp"
 #include "mcsfb/kernel/transfer.hpp"
 #include "support/catch.hpp"
@@ -116,6 +117,31 @@ TEST_CASE("runs, scattered slots and tails all match the plain loop", "[kernel]"
       for (const int vectors : {1, 16, 64}) check_against_plain_loop<float>(problem, vectors);
     }
   }
+}
+
+TEST_CASE("windows give the samples that gathers give, however dense and in up to 16 bands", "[kernel]") {
+  const Index bands = GENERATE(1, 5, 16);
+  const Index one_in = GENERATE(1, 4, 300);
+  const Problem problem(reweighted(grid_graph(5, 150, Neighbours::eight)), 1);
+  const Polynomials filters = noise(6 + bands % 2, bands);
+  Random random(5);
+  VertexSets sets(bands);
+  for (auto& set : sets) {
+    for (Index i = 0; i < problem.op.rows(); ++i) {
+      if (random.below(one_in) == 0 || i + 1 == problem.op.rows()) set.push_back(i);
+    }
+  }
+  const SampledAtoms atoms(problem.op, filters, sets);
+  const SampleWindows windows(atoms, problem.op.rows());
+  const Block<double> input = to_block<double>(noise(problem.op.rows()), problem.op.layout().source);
+  const Load<double> load = [&](Block<double>& term, Tiles tiles) { term.assign(input, tiles); };
+  Recurrence<double> recurrence(problem.op, 1);
+  Block<double> samples(atoms.size(), 1);
+  Block<double> sums(windows.size(), 1);
+  atoms.analyze(recurrence, load, samples);
+  for (int call = 0; call < 2; ++call) windows.analyze(recurrence, load, sums);
+  const Matrix<double> expected = to_matrix(samples, atoms.position());
+  CHECK(relative_error(to_matrix(sums, windows.position()).topRows(atoms.size()), expected) < 1e-15);
 }
 
 TEST_CASE("the inside of a lattice is made of stencils, and an edge out of line breaks one", "[kernel]") {

@@ -11,7 +11,7 @@ using namespace reference;
 
 /// A level's weights, by rows.
 Matrix<double> dense_weights(const detail::Level& level) {
-  const std::vector<detail::Row> row = detail::inverse_permutation(level.vertex);
+  const std::vector<detail::Row> row = detail::inverse_permutation(level.node_of_row);
   const detail::Pattern& pattern = level.graph.pattern;
   Matrix<double> weights = Matrix<double>::Zero(level.size(), level.size());
   for (detail::Row i = 0; i < pattern.size(); ++i) {
@@ -64,7 +64,7 @@ TEST_CASE("the prediction is the dense one, and the update uses its transpose", 
       CHECK(relative_error(result, dense * input.topRows(rung.first)) < 1e-12);
 
       result.resize(rung.first, vectors);
-      predictor.transpose(rung, values, masses.data(), [&](detail::Rows rows, detail::RowValues numbers) {
+      predictor.transpose(rung, values, masses.data(), [&](detail::RowRange rows, detail::RowValues numbers) {
         for (Index row = rows.first; row < rows.last; ++row) {
           result.row(row) = Eigen::RowVectorXd::Map(&numbers[(row - rows.first) * values.lanes()], vectors);
         }

@@ -10,6 +10,7 @@
 #include "mcsfb/graph/generators.hpp"
 #include "mcsfb/graph/laplacian.hpp"
 #include "mcsfb/transform/fast.hpp"
+#include "mcsfb/transform/iterated.hpp"
 #include "mcsfb/transform/lossless.hpp"
 #include "support/catch.hpp"
 #include "support/reference.hpp"
@@ -33,6 +34,7 @@ TEST_CASE("one bank used by several threads gives the results of one thread", "[
   check_shared_use(FastMcsfb(op, {.adapt_weights = true}));
   check_shared_use(FastMcsfb(MatrixFree<>{op}, {.interpolation = {.max_iterations = 10}}));
   check_shared_use(LosslessMcsfb(op));
+  check_shared_use(IteratedMcsfb(op));
 }
 
 TEST_CASE("progress comes on the calling thread, and any report can cancel or throw", "[threads]") {

@@ -2,7 +2,15 @@
 #include <atomic>
 #include <cstdlib>
 #include <fstream>
+#include <memory>
 #include <string>
+#include <vector>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
+#endif
 
 #include "mcsfb/codec/codec.hpp"
 #include "mcsfb/graph/generators.hpp"
@@ -92,6 +100,32 @@ TEST_CASE("the advice to use huge pages ends with its memory, and has a switch",
   }
   unsetenv("MCSFB_HUGE_PAGES");
 }
+
+#ifdef __GLIBC__
+TEST_CASE("the host's free memory is returned to the system only if that is switched on", "[host]") {
+  // Blocks of this size come from the heap. Those that stay keep it from shrinking by itself.
+  constexpr std::size_t size = 100'000;
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  const std::size_t in_use = mallinfo2().uordblks;
+  std::vector<std::vector<char>> blocks(50, std::vector<char>(size, 1));
+  if (mallinfo2().uordblks < in_use + size) return WARN("skipped: malloc is not glibc's");
+  void* hole = blocks[25].data() + 1024;
+  std::size_t room = size;
+  std::align(page, page, hole, room);
+  const auto is_resident_after = [&](const char* setting) {
+    setenv("MCSFB_MALLOC_TRIM", setting, 1);
+    detail::release_free_memory();
+    unsigned char flags = 0;
+    return mincore(hole, page, &flags) == 0 && (flags & 1U) != 0;
+  };
+  for (std::size_t k = 20; k < 30; ++k) blocks[k] = std::vector<char>();
+  const bool when_off = is_resident_after("0");
+  const bool when_on = is_resident_after("1");
+  unsetenv("MCSFB_MALLOC_TRIM");
+  CHECK(when_off);
+  CHECK_FALSE(when_on);
+}
+#endif
 #endif
 
 }  // namespace mcsfb::test::host_test

@@ -107,6 +107,19 @@ TEST_CASE("a bank that stops early has the pyramid's signal in band 0", "[iterat
   CHECK_ERROR(full.synthesize(coefficients), "the design has 2 bands");
 }
 
+TEST_CASE("a call leaves nothing in the work space that changes the next", "[iterated]") {
+  const Sparse graph = fixture_graph();
+  const Vector<double> signal = noise(graph.rows());
+  const IteratedMcsfb used(graph);
+  const auto other = used.analyze(1e200 * noise(graph.rows(), 1, 2));
+  const auto expected = IteratedMcsfb(graph).analyze(signal);
+  for (int level = 0; level < used.design().bands(); ++level) {
+    static_cast<void>(used.synthesize(other));
+    CHECK(used.level_signal(expected, level) == IteratedMcsfb(graph).level_signal(expected, level));
+    CHECK(used.analyze(signal).values == expected.values);
+  }
+}
+
 TEST_CASE("the iterated bank does not depend on the number of threads", "[iterated]") {
   const Sparse graph = shuffled(reweighted(grid_graph(130, 130, Neighbours::eight)));
   const Matrix<double> signals = noise(graph.rows(), 1);

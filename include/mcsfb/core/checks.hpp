@@ -69,8 +69,7 @@ bool all_finite(const Eigen::DenseBase<Derived>& values) {
 
 /// `values` has `rows` rows, at least one column, and no NaN or infinity.
 template <class Derived>
-[[gnu::noinline]] void require_signals(const Eigen::DenseBase<Derived>& values, Index rows,
-                                       std::string_view name = "the signal") {
+void require_signals(const Eigen::DenseBase<Derived>& values, Index rows, std::string_view name = "the signal") {
   require(values.rows() == rows, name, " has length ", values.rows(), ", but ", rows, " values are needed");
   require(values.cols() > 0, name, " has no columns");
   if (all_finite(values)) return;
@@ -86,7 +85,7 @@ using RowMajorSparse = Eigen::SparseMatrix<Scalar, Eigen::RowMajor, Index>;
 
 /// A = (A + Aᴴ)/2, by merging each row with the column of the same number.
 template <class Scalar>
-[[gnu::cold]] void average_with_adjoint(RowMajorSparse<Scalar>& matrix) {
+void average_with_adjoint(RowMajorSparse<Scalar>& matrix) {
   using Entry = typename RowMajorSparse<Scalar>::InnerIterator;
   constexpr RealOf<Scalar> half = 0.5;
   const RowMajorSparse<Scalar> transposed = matrix.transpose();

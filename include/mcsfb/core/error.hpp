@@ -43,14 +43,14 @@ class Printable {
   void (*print_)(std::ostream&, const void*);
 };
 
-[[gnu::noinline]] inline std::string print_all(std::initializer_list<Printable> parts) {
+inline std::string print_all(std::initializer_list<Printable> parts) {
   std::ostringstream text;
   text.imbue(std::locale::classic());
   for (const Printable& part : parts) part.print(text);
   return text.str();
 }
 
-[[noreturn, gnu::noinline, gnu::cold]] inline void throw_error(std::initializer_list<Printable> parts) {
+[[noreturn]] inline void throw_error(std::initializer_list<Printable> parts) {
   throw Error(print_all(parts));
 }
 

@@ -31,19 +31,19 @@ auto sum_over(std::ptrdiff_t count, const Term& term) {
   return reduce<Number>(count, term, [](const Number& a, const Number& b) { return a + b; });
 }
 
-[[gnu::noinline]] inline double sum_of(const double* values, std::ptrdiff_t count) {
+inline double sum_of(const double* values, std::ptrdiff_t count) {
   return sum_over(count, [&](std::ptrdiff_t i) { return values[i]; });
 }
 
 /// In double precision.
 template <class Real>
-[[gnu::noinline]] double dot_product(const Real* x, const Real* y, std::ptrdiff_t count) {
+double dot_product(const Real* x, const Real* y, std::ptrdiff_t count) {
   return sum_over(count, [&](std::ptrdiff_t i) { return static_cast<double>(x[i]) * static_cast<double>(y[i]); });
 }
 
 /// Zero if there are no values.
 template <class Real>
-[[gnu::noinline]] Real largest_magnitude(const Real* values, std::ptrdiff_t count) {
+Real largest_magnitude(const Real* values, std::ptrdiff_t count) {
   return reduce<Real>(
       count, [&](std::ptrdiff_t i) { return std::abs(values[i]); }, [](Real a, Real b) { return std::max(a, b); });
 }

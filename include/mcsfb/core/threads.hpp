@@ -35,7 +35,7 @@ inline int threads_for([[maybe_unused]] Index work) {
 class Barrier {
  public:
   /// Returns how long this thread slept before the last one arrived.
-  [[gnu::noinline]] Nanoseconds wait(int threads) {
+  Nanoseconds wait(int threads) {
     const unsigned phase = phase_.load(std::memory_order_relaxed);
     if (arrived_.fetch_add(1) + 1 == threads) {
       release(phase);

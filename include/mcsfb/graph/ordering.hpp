@@ -10,7 +10,11 @@
 
 namespace mcsfb::detail {
 
-using Row = std::uint32_t;
+/// The three numberings, which docs/architecture.md draws. They share one type, so that one `Pattern` and one sort
+/// serve all of them.
+using Vertex = std::uint32_t;  ///< A vertex as the caller numbers it.
+using Node = std::uint32_t;  ///< A vertex of one level of a hierarchy, or of a graph that was renumbered for locality.
+using Row = std::uint32_t;   ///< The place of a value in memory, and of its row in a sparse matrix.
 
 /// The neighbours of each vertex of an undirected graph, in compressed rows.
 struct Pattern {
@@ -37,7 +41,7 @@ inline Row low_of(SortKey key) {
 }
 
 /// The keys are all different. A few are placed by counting the smaller ones, which has no branch to mispredict.
-[[gnu::noinline]] inline void sort_keys(SortKey* first, SortKey* last) {
+inline void sort_keys(SortKey* first, SortKey* last) {
   constexpr std::ptrdiff_t few = 24;  // Counting is quadratic.
   if (std::is_sorted(first, last)) return;
   if (last - first > few) return std::sort(first, last);
@@ -72,20 +76,20 @@ class BreadthFirst {
   }
 
   /// Appends all that `root` reaches. Returns a vertex of least degree among the farthest from it.
-  [[gnu::noinline]] Row append_component(Row root) {
-    std::size_t level_begin = size_;
+  Row append_component(Row root) {
+    std::size_t front_begin = size_;
     append(root);
     while (true) {
-      const std::size_t level_end = size_;
-      for (std::size_t i = level_begin; i < level_end; ++i) {
+      const std::size_t front_end = size_;
+      for (std::size_t i = front_begin; i < front_end; ++i) {
         const std::size_t first_child = size_;
         for (const Row neighbour : graph_->neighbours(low_of(keys_[i]))) {
           if (!seen(neighbour)) append(neighbour);
         }
         if (size_ > first_child + 1) sort_keys(keys_.data() + first_child, keys_.data() + size_);
       }
-      if (size_ == level_end) return low_of(*std::min_element(keys_.data() + level_begin, keys_.data() + size_));
-      level_begin = level_end;
+      if (size_ == front_end) return low_of(*std::min_element(keys_.data() + front_begin, keys_.data() + size_));
+      front_begin = front_end;
     }
   }
 
@@ -143,7 +147,7 @@ inline std::vector<Row> hubs_first(const Pattern& graph) {
   return search.order();
 }
 
-[[gnu::noinline]] inline std::vector<Row> inverse_permutation(const std::vector<Row>& order) {
+inline std::vector<Row> inverse_permutation(const std::vector<Row>& order) {
   std::vector<Row> position(order.size());
   for (Row i = 0; i < order.size(); ++i) position[order[i]] = i;
   return position;

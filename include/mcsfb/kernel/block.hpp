@@ -1,4 +1,6 @@
-// One vector, or cache lines full of vectors interleaved row by row, and the inner products between them.
+// Holds the vectors that the kernel works on. A *block* is one vector, or several that are interleaved so that each row
+// fills whole cache lines, and one column index then serves all of them. Blocks are shared among threads in *tiles* of
+// 128 rows. Inner products are summed tile by tile, so they do not depend on the number of threads.
 #pragma once
 
 #include <algorithm>
@@ -48,10 +50,10 @@ template <class Real>
 class Block {
  public:
   /// Zeros. A row has one number for one vector, a cache line for up to `line_length`, and else `max_row_lines` lines.
-  [[gnu::noinline]] Block(Index rows, int vectors) : Block(rows, vectors, Uninitialized{}) { set_zero(); }
+  Block(Index rows, int vectors) : Block(rows, vectors, Uninitialized{}) { set_zero(); }
 
   /// Only the padding is zero. This saves a pass over memory where each tile is written before it is read.
-  [[gnu::noinline]] Block(Index rows, int vectors, Uninitialized /*tag*/)
+  Block(Index rows, int vectors, Uninitialized /*tag*/)
       : rows_(rows), vectors_(vectors), lanes_(lanes_for(vectors)), data_((tiles() * tile_rows + 1) * lanes_) {
     std::fill(row(rows), row(tiles() * tile_rows + 1), Real{0});
   }

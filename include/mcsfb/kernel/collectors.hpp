@@ -1,4 +1,5 @@
-// What the recurrence does with its terms when every row is wanted: moments, filter outputs, and their adjoint.
+// Sums the terms T_k x of the Chebyshev recurrence on every row, into moments, into the outputs of filters, or into the
+// adjoint of filtering. Each of these *collectors* is called on a few tiles while they are in the cache.
 #pragma once
 
 #include <algorithm>
@@ -58,8 +59,8 @@ Vector<double> chebyshev_moments(Recurrence<Real>& recurrence, int steps, const 
 
 /// sum = (sum, unless this is the first pair) + term_weights * term + before_weights * before
 template <class Real>
-[[gnu::noinline]] void collect_pair(int step, Tiles tiles, const PerVector& term_weights, const Block<Real>& term,
-                                    const PerVector& before_weights, const Block<Real>& before, Block<Real>& sum) {
+void collect_pair(int step, Tiles tiles, const PerVector& term_weights, const Block<Real>& term,
+                  const PerVector& before_weights, const Block<Real>& before, Block<Real>& sum) {
   if (step == 1) sum.set_zero(tiles);
   const Line<Real> now = term.spread(term_weights);
   const Line<Real> earlier = term.spread(before_weights);

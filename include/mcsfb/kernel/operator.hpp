@@ -1,4 +1,5 @@
-// A checked Hermitian operator in the kernel's layout, shifted and scaled for the recurrence.
+// Prepares a Hermitian operator for the recurrence. A `Layout` holds the checked matrix, reordered and sliced, or else
+// the user's matrix-free product. An `Operator` adds the shift and the scale that take the spectrum to [-2, 2].
 #pragma once
 
 #include <array>
@@ -51,7 +52,8 @@ class BoundsCache {
   std::size_t added_ = 0;
 };
 
-/// What does not depend on the spectrum bounds. The caller's row r is part r % parts of vertex r / parts.
+/// The part of an operator that does not depend on the spectrum bounds. The caller's row r is part r % parts of vertex
+/// r / parts.
 struct Layout {
   Index vertices = 0;
   int parts = 1;
@@ -71,7 +73,7 @@ struct Layout {
 };
 
 /// Chooses the order of the rows, and slices the matrix.
-inline void lay_out(const RealMatrix& matrix, Layout& layout) {
+inline void fill_layout(const RealMatrix& matrix, Layout& layout) {
   layout.rough_bounds = gershgorin_bounds(matrix);
   RowOrders orders = choose_row_orders(matrix.pattern);
   layout.walk.resize(layout.vertices);
@@ -94,7 +96,7 @@ std::shared_ptr<const Layout> sparse_layout(RowMajorSparse<Scalar> checked) {
   layout->fingerprint = fingerprint_of(checked);
   const RealMatrix matrix = real_form(checked);
   RowMajorSparse<Scalar>().swap(checked);
-  lay_out(matrix, *layout);
+  fill_layout(matrix, *layout);
   return layout;
 }
 
@@ -152,8 +154,7 @@ std::shared_ptr<const Layout> layout_of(const User& op) {
 /// data.
 class Operator {
  public:
-  [[gnu::noinline]] Operator(std::shared_ptr<const Layout> layout, SpectrumBounds bounds)
-      : layout_(std::move(layout)), bounds_(bounds) {
+  Operator(std::shared_ptr<const Layout> layout, SpectrumBounds bounds) : layout_(std::move(layout)), bounds_(bounds) {
     require_bounds(bounds);
     require(is_finite(scale()), "the spectrum bounds are too close together");
     const std::size_t rows = layout_->diagonal.size();

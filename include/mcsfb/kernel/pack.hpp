@@ -1,4 +1,5 @@
-// A few numbers held in the widest vector registers that the compiler was told about.
+// Wraps the vector types of GCC and Clang. A `Pack` is a fixed count of numbers in the widest SIMD registers that the
+// compiler was told about, so that one source serves SSE2, AVX2, AVX-512 and other instruction sets.
 #pragma once
 
 #include <algorithm>
@@ -7,7 +8,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <type_traits>
 #include <utility>
+
+#ifdef __AVX512F__
+#include <immintrin.h>
+#endif
 
 #include "mcsfb/core/memory.hpp"
 
@@ -47,7 +53,22 @@ class Pack {
     return pack;
   }
 
-  /// from[at[0]], from[at[1]], ... Scalar loads, which beat the gather instructions of most processors.
+  /// Lane k gets table[(picks[k] >> shift) % 16]. The table has 16 numbers.
+  [[gnu::always_inline]] static Pack pick(const Real* table, const std::uint8_t* picks, int shift) {
+#ifdef __AVX512F__
+    if constexpr (std::is_same_v<Real, double> && Count == line_length<double>) {
+      const __m512i places = _mm512_maskz_cvtepu8_epi64(0xFF, _mm_loadu_si64(picks)) >> shift;
+      Pack pack;
+      pack.parts_[0].value = _mm512_permutex2var_pd(_mm512_loadu_pd(table), places, _mm512_loadu_pd(table + Count));
+      return pack;
+    }
+#endif
+    std::array<Real, Count> values;
+    for (int k = 0; k < Count; ++k) values[k] = table[(picks[k] >> shift) % 16];
+    return load(values.data());
+  }
+
+  /// Lane k gets from[at[k]]. It uses scalar loads, which beat the gather instructions of most processors.
   [[gnu::always_inline]] static Pack gather(const Real* from, const std::uint32_t* at) {
     Pack pack;
 #pragma GCC unroll 16

@@ -1,5 +1,5 @@
-// The kernel is real. A complex number takes two rows, and A + iB acts on them as [A -B; B A], which is symmetric and
-// has each eigenvalue twice.
+// Turns a real or complex matrix into real compressed sparse rows (CSR), since the kernel is real. A complex number
+// takes two rows, and A + iB acts on them as [A -B; B A], which is symmetric and has each eigenvalue twice.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +13,7 @@
 
 namespace mcsfb::detail {
 
-/// The kernel's rows for one vertex.
+/// The number of the kernel's rows for one vertex.
 template <class Scalar>
 inline constexpr int parts_of = is_complex<Scalar> ? 2 : 1;
 
@@ -77,7 +77,7 @@ inline SpectrumBounds bounds_from_discs(SpectrumBounds discs) {
   return {std::abs(discs.lower) < rounding * discs.width() ? 0 : discs.lower, discs.upper};
 }
 
-/// Gershgorin's interval.
+/// Returns the interval that Gershgorin's discs span, which holds every eigenvalue.
 inline SpectrumBounds gershgorin_bounds(const RealMatrix& matrix) {
   SpectrumBounds bounds{matrix.diagonal[0], matrix.diagonal[0]};
   for (Row row = 0; row < matrix.pattern.size(); ++row) {

@@ -1,4 +1,6 @@
-// The one three-term recurrence. What is done with each term is passed to it.
+// Runs the three-term Chebyshev recurrence, on which every polynomial filter is built, and Clenshaw's algorithm for its
+// adjoint. The caller passes a function that uses each term, tile by tile, and `Schedule` decides the order of the
+// tiles.
 #pragma once
 
 #include <array>
@@ -24,7 +26,7 @@ class Recurrence {
   using Step = void (*)(const SlicedMatrix&, Tiles, int lanes, const StepOperands<Real>&);
 
   /// More than `line_length` vectors need `multiline_step`.
-  [[gnu::noinline]] Recurrence(const Operator& op, int vectors, Step step = sliced_step<Real>)
+  Recurrence(const Operator& op, int vectors, Step step = sliced_step<Real>)
       : op_(op),
         terms_{Block<Real>(op_.rows(), vectors, Uninitialized{}), Block<Real>(op_.rows(), vectors, Uninitialized{})},
         step_(step) {
@@ -64,7 +66,7 @@ class Recurrence {
     Steps(Recurrence& owner, int halved, bool from_zero, const Visit& visit)
         : owner_(&owner), halved_(halved), from_zero_(from_zero), visit_(&visit) {}
 
-    [[gnu::noinline]] void advance(int step, Tiles tiles) override {
+    void advance(int step, Tiles tiles) override {
       Block<Real>& term = owner_->terms_[step % 2];
       Block<Real>& before = owner_->terms_[1 - step % 2];
       if (step == 0) {
@@ -90,7 +92,7 @@ class Recurrence {
     const Visit* visit_;
   };
 
-  [[gnu::noinline]] void run(int last_step, int halved, bool from_zero, const Visit& visit) {
+  void run(int last_step, int halved, bool from_zero, const Visit& visit) {
     Steps steps(*this, halved, from_zero || last_step_ < 0, visit);
     last_step_ = last_step;
     if (!user_product_) return schedule_.run(last_step, steps);

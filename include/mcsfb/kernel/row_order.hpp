@@ -1,4 +1,6 @@
-// The order in which the kernel keeps its rows. No caller sees it.
+// Chooses the order in which the kernel keeps its rows, so that neighbours share cache lines. It compares the caller's
+// order with Cuthill-McKee's, and then sorts nearby rows by length, as the SELL-C-σ format does. No caller sees the
+// order.
 #pragma once
 
 #include <algorithm>
@@ -22,7 +24,7 @@ struct OrderQuality {
   double on_diagonals = 0;
 };
 
-[[gnu::noinline]] inline OrderQuality assess_order(const Pattern& graph, const std::vector<Row>& order) {
+inline OrderQuality assess_order(const Pattern& graph, const std::vector<Row>& order) {
   const std::vector<Row> position = inverse_permutation(order);
   std::vector<Row> expected_in(graph.size() + 1);  // For each column, the row that would continue a diagonal there.
   OrderQuality quality;
@@ -59,9 +61,9 @@ inline RowOrders choose_row_orders(const Pattern& graph) {
   // The caller's order needs no permutation and may hold runs, so Cuthill-McKee's must divide the bandwidth by this,
   constexpr Row clearly_narrower = 4;
   constexpr double clearly_closer = 1;  // or save this many bits of the typical distance.
-  // With more far entries than this most reads miss the cache, and with fewer levels no wavefront can mend that.
+  // With more far entries than this most reads miss the cache, and with fewer slabs no wavefront can mend that.
   constexpr double most_far_share = 0.5;
-  constexpr Row least_levels = 8;
+  constexpr Row least_slabs = 8;
   // Above this share, sorting would break up more runs than it saves in padding.
   constexpr double lattice_share = 0.85;
   constexpr std::size_t window = 256;  // Rows move no farther, so that neighbours stay close.
@@ -75,7 +77,7 @@ inline RowOrders choose_row_orders(const Pattern& graph) {
     walk.swap(banded);
     quality = other;
   }
-  const bool unbanded = quality.far_share > most_far_share && quality.bandwidth > graph.size() / least_levels;
+  const bool unbanded = quality.far_share > most_far_share && quality.bandwidth > graph.size() / least_slabs;
   std::vector<Row> stored = unbanded ? hubs_first(graph) : walk;
   for (std::size_t first = 0; first < stored.size() && quality.on_diagonals < lattice_share; first += window) {
     std::array<Row, window> rows;

@@ -1,5 +1,6 @@
-// The matrix Φ of chosen atoms h_m(A) δ_i.
-// Φᵀ is one recurrence that sums only the sampled rows, and Φ is one Clenshaw sum.
+// Multiplies by the matrix Φ, whose columns are the chosen atoms h_m(A) δ_i, and by its transpose. Φᵀ x is one
+// Chebyshev recurrence that sums only the sampled rows, and Φ c is one Clenshaw sum that adds the coefficients at those
+// rows.
 #pragma once
 
 #include <algorithm>

@@ -1,9 +1,11 @@
-// The off-diagonal entries in sliced ELLPACK form: eight rows at a time, one slot after another.
+// Stores a matrix's off-diagonal entries in the sliced ELLPACK format: a *slice* is eight rows, one slot after another.
 //
-// A slot holds one entry of each row. In a *run* their columns are consecutive, so one index stands for all eight and
+// A *slot* holds one entry of each row. In a *run* their columns are consecutive, so one index stands for all eight and
 // one vector load reads them. A *scattered* slot has eight indices, and short rows point at a row of zeros. What a hub
 // has beyond the other rows of its slice goes to a *tail*. When all entries are equal, no values are stored.
-// Slices that have only runs, at the same distances from the diagonal, form a *stencil*, as inside a lattice.
+//
+// Four slices that have only runs, at the same distances from the diagonal, form a *stencil*, as inside a lattice. Its
+// values are stored run after run, 32 at a time, so that its product reads them in sequence.
 #pragma once
 
 #include <algorithm>
@@ -49,7 +51,7 @@ struct BothPrecisions {
   }
 };
 
-/// `sliced_form` makes one.
+/// The function `sliced_form`, in slicer.hpp, builds this.
 struct SlicedMatrix {
   struct Slice {
     Row runs = 0;
@@ -84,7 +86,7 @@ struct SlicedMatrix {
   AlignedArray<Tail> tails;
   AlignedArray<Row> columns;
   BothPrecisions values;
-  AlignedArray<TileStart> tile_starts;  ///< And the end of the last tile.
+  AlignedArray<TileStart> tile_starts;  ///< One more follows, for the end of the last tile.
   AlignedArray<Index> tile_reach;       ///< One more than the last tile that each tile reads.
 
   [[nodiscard]] Index tiles() const { return std::ssize(tile_reach); }

@@ -1,4 +1,5 @@
-// Products with a sliced matrix on some tiles: as one step of the recurrence, or plain.
+// Multiplies some tiles of a sliced matrix by one vector (SpMV) or by interleaved vectors (SpMM). A *kernel* sums each
+// row's entries, and its *operands* finish the row, either as a step of the Chebyshev recurrence or as a plain product.
 #pragma once
 
 #include <algorithm>
@@ -14,8 +15,8 @@ namespace mcsfb::detail {
 /// next = gain * (off-diagonal product) + factor * diagonal ∘ current - next.
 template <class Real>
 struct StepOperands {
-  /// In numbers. A line that another core has read takes long to claim for writing, and scattered reads crowd out the
-  /// processor's own prefetches.
+  /// Counted in numbers. A line that another core has read takes long to claim for writing, and scattered reads crowd
+  /// out the processor's own prefetches.
   static constexpr Index prefetch_distance = Index{16} * line_length<Real>;
 
   const Real* current;
@@ -24,9 +25,12 @@ struct StepOperands {
   Real gain;
   Real factor;
 
-  template <int Rows>
-  [[gnu::always_inline]] void finish_rows(Index first, const Pack<Real, Rows>& sum) const {
-    using Numbers = Pack<Real, Rows>;
+  /// The schedule keeps the matrix in the cache.
+  static void prefetch_matrix(const void* /*entries*/) {}
+
+  template <int Count>
+  [[gnu::always_inline]] void finish_rows(Index first, const Pack<Real, Count>& sum) const {
+    using Numbers = Pack<Real, Count>;
     __builtin_prefetch(next + first + prefetch_distance, 1);
     const Numbers own = factor * Numbers::load(diagonal + first) * Numbers::load(current + first);
     (gain * sum + (own - Numbers::load(next + first))).store(next + first);
@@ -55,14 +59,28 @@ struct ProductOperands {
   const Real* current;
   Real* product;
   Index first_row;
+  /// What the caller will read next: blocks like `current`, and a number for each row. The same rows of these are
+  /// prefetched, so that the wait for memory overlaps the product.
+  std::array<const Real*, 3> next_blocks{current, current, current};
+  const Real* next_factors = current;
 
-  template <int Rows>
-  [[gnu::always_inline]] void finish_rows(Index first, const Pack<Real, Rows>& sum) const {
+  /// A plain product streams the matrix from memory, in pieces that are too short for the processor's own prefetches.
+  template <class Entry>
+  [[gnu::always_inline]] static void prefetch_matrix(const Entry* entries) {
+    constexpr Index ahead = 2048;
+    __builtin_prefetch(entries + ahead);
+  }
+
+  template <int Count>
+  [[gnu::always_inline]] void finish_rows(Index first, const Pack<Real, Count>& sum) const {
+    for (const Real* block : next_blocks) __builtin_prefetch(block + first);
+    __builtin_prefetch(next_factors + first);
     sum.store(target(first, 1));
   }
 
   template <int Lanes>
   [[gnu::always_inline]] void finish_row(Index row, const Pack<Real, Lanes>& sum) const {
+    for (const Real* block : next_blocks) __builtin_prefetch(block + row * Lanes);
     sum.store(target(row, Lanes));
   }
 
@@ -79,20 +97,21 @@ template <bool Weighted, class Sum, class Real>
   }
 }
 
-/// One vector: the lanes of a register are the rows of a slice.
+/// The kernel for one vector. The lanes of a register are the rows of a slice.
 template <class Real, bool Weighted>
 struct SpmvKernel {
-  using Rows = Pack<Real, slice_rows>;
+  using Eight = Pack<Real, slice_rows>;
   /// Scattered reads from memory crowd out the processor's own prefetches of the indices.
   static constexpr Index columns_ahead = 256;
 
   template <class Operands>
   [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
-                                           const Row* column, const Real* value, bool prefetch) {
-    Rows sum;
-    const auto add = [&](const Rows& term) {
+                                           const Row* column, const Real* value, Index /*run_stride*/, bool prefetch) {
+    Eight sum;
+    const auto add = [&](const Eight& term) {
       if constexpr (Weighted) {
-        sum += Rows::load(value) * term;
+        Operands::prefetch_matrix(value);
+        sum += Eight::load(value) * term;
         value += slice_rows;
       } else {
         sum += term;
@@ -101,12 +120,13 @@ struct SpmvKernel {
     Row runs = shape.runs;
     for (; runs >= 4; runs -= 4, column += 4) {
 #pragma GCC unroll 4
-      for (int k = 0; k < 4; ++k) add(Rows::load(op.current + column[k]));
+      for (int k = 0; k < 4; ++k) add(Eight::load(op.current + column[k]));
     }
-    for (; runs > 0; --runs) add(Rows::load(op.current + *column++));
+    for (; runs > 0; --runs) add(Eight::load(op.current + *column++));
     for (Row slot = 0; slot < shape.scattered; ++slot, column += slice_rows) {
+      Operands::prefetch_matrix(column);
       if (prefetch) __builtin_prefetch(column + columns_ahead);
-      add(Rows::gather(op.current, column));
+      add(Eight::gather(op.current, column));
     }
     op.finish_rows(first, sum);
   }
@@ -115,15 +135,21 @@ struct SpmvKernel {
   template <class Operands>
   [[gnu::always_inline]] static void stencil(const Operands& op, Index first, Index runs, const Row* column,
                                              const Real* value) {
-    constexpr Index group = std::min(stencil_slices, 8 / Rows::registers);
+    constexpr Index group = std::min(stencil_slices, 8 / Eight::registers);
     for (Index offset = 0; offset < stencil_rows; offset += group * slice_rows) {
-      std::array<Rows, group> sums;
+      std::array<Eight, group> sums;
       for (Index k = 0; k < runs; ++k) {
         const Real* source = op.current + column[k] + offset;
+        const Index at = k * stencil_rows + offset;
 #pragma GCC unroll 4
         for (Index s = 0; s < group; ++s) {
-          const Rows term = Rows::load(source + s * slice_rows);
-          sums[s] += Weighted ? Rows::load(value + offset * runs + (s * runs + k) * slice_rows) * term : term;
+          const Eight term = Eight::load(source + s * slice_rows);
+          if constexpr (Weighted) {
+            Operands::prefetch_matrix(value + at + s * slice_rows);
+            sums[s] += Eight::load(value + at + s * slice_rows) * term;
+          } else {
+            sums[s] += term;
+          }
         }
       }
 #pragma GCC unroll 4
@@ -133,11 +159,11 @@ struct SpmvKernel {
 
   template <class Operands>
   static void tail(const Operands& op, SlicedMatrix::Tail shape, const Row* column, const Real* value) {
-    Rows sums;
+    Eight sums;
     Index k = 0;
     for (; k + slice_rows <= shape.length; k += slice_rows) {
-      const Rows terms = Rows::gather(op.current, column + k);
-      sums += Weighted ? Rows::load(value + k) * terms : terms;
+      const Eight terms = Eight::gather(op.current, column + k);
+      sums += Weighted ? Eight::load(value + k) * terms : terms;
     }
     Real sum = sums.sum();
     for (; k < shape.length; ++k) add_term<Weighted>(sum, value, k, op.current[column[k]]);
@@ -155,7 +181,8 @@ void add_tail(const Operands& op, SlicedMatrix::Tail shape, const Row* column, c
   (Numbers::load(target) + op.gain * sum).store(target);
 }
 
-/// Interleaved vectors: each row is a cache line, and as many rows advance at once as fill eight registers.
+/// The kernel for interleaved vectors. Each row is a cache line, and as many rows advance at once as fill eight
+/// registers. The values of one run are `run_stride` after those of the run before.
 template <class Real, bool Weighted>
 struct SpmmKernel {
   static constexpr Index lanes = line_length<Real>;
@@ -163,11 +190,11 @@ struct SpmmKernel {
 
   template <class Operands>
   [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
-                                           const Row* columns, const Real* value, bool prefetch) {
+                                           const Row* columns, const Real* value, Index run_stride, bool prefetch) {
     for (Index offset = 0; offset < slice_rows; offset += group) {
       std::array<Line<Real>, group> sums;
       Index at = offset;
-      for (Row slot = 0; slot < shape.runs; ++slot, at += slice_rows) {
+      for (Row slot = 0; slot < shape.runs; ++slot, at += run_stride) {
         const Real* source = op.current + (columns[slot] + offset) * lanes;
 #pragma GCC unroll 8
         for (Index i = 0; i < group; ++i) {
@@ -198,8 +225,8 @@ struct SpmmKernel {
   }
 };
 
-/// Several cache lines to a row, for a matrix whose step waits for memory. Rows advance one by one, while later ones
-/// are prefetched at an even pace.
+/// The kernel for several cache lines to a row, which suits a matrix whose step waits for memory. Rows advance one by
+/// one, while later ones are prefetched at an even pace.
 template <class Real, bool Weighted>
 struct MultilineKernel {
   static constexpr Index lanes = Index{max_row_lines} * line_length<Real>;
@@ -209,7 +236,7 @@ struct MultilineKernel {
 
   template <class Operands>
   [[gnu::always_inline]] static void slice(const Operands& op, Index first, SlicedMatrix::Slice shape,
-                                           const Row* columns, const Real* value, bool /*prefetch*/) {
+                                           const Row* columns, const Real* value, Index run_stride, bool /*prefetch*/) {
     const Row* scattered = columns + shape.runs;
     const Index slots = shape.scattered;
     const Index lead = std::clamp<Index>(entries_ahead / (slots + 1), 1, slice_rows);
@@ -218,7 +245,7 @@ struct MultilineKernel {
       const Row* ahead = scattered + (i + lead < slice_rows ? i + lead : i + lead + (slots - 1) * slice_rows);
       Numbers sum;
       Index at = i;
-      for (Row slot = 0; slot < shape.runs; ++slot, at += slice_rows) {
+      for (Row slot = 0; slot < shape.runs; ++slot, at += run_stride) {
         add_term<Weighted>(sum, value, at, Numbers::load(op.current + (columns[slot] + i) * lanes));
       }
       for (Index slot = 0; slot < slots; ++slot, at += slice_rows, ahead += slice_rows) {
@@ -238,7 +265,7 @@ struct MultilineKernel {
 
 /// `operands` comes by value, so that the compiler knows that no store changes it.
 template <class Kernel, bool Weighted, class Real, class Operands>
-[[gnu::noinline]] void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const Operands operands) {
+void step_tiles(const SlicedMatrix& matrix, Tiles tiles, const Operands operands) {
   const SlicedMatrix::Slice* slices = matrix.slices.data();
   const bool prefetch = matrix.poor_locality;
   for (Index tile = tiles.first; tile < tiles.last; ++tile) {
@@ -247,19 +274,25 @@ template <class Kernel, bool Weighted, class Real, class Operands>
     unsigned stencils = matrix.tile_starts[tile].stencils;
     for (Index group = tile * tile_rows; group < (tile + 1) * tile_rows; group += stencil_rows, stencils >>= 1U) {
       const SlicedMatrix::Slice* slice = slices + static_cast<std::size_t>(group) / slice_rows;
-      if constexpr (std::is_same_v<Kernel, SpmvKernel<Real, Weighted>>) {
-        if ((stencils & 1U) != 0) {
-          const Index runs = slice->runs;
+      if ((stencils & 1U) != 0) {
+        const Index runs = slice->runs;
+        if constexpr (std::is_same_v<Kernel, SpmvKernel<Real, Weighted>>) {
           Kernel::stencil(operands, group, runs, column, value);
-          column += runs * stencil_slices;
-          if constexpr (Weighted) value += runs * stencil_rows;
-          continue;
+        } else {
+#pragma GCC unroll 1
+          for (Index s = 0; s < stencil_slices; ++s) {
+            Kernel::slice(operands, group + s * slice_rows, {slice->runs, 0}, column + s * runs,
+                          Weighted ? value + s * slice_rows : nullptr, stencil_rows, false);
+          }
         }
+        column += runs * stencil_slices;
+        if constexpr (Weighted) value += runs * stencil_rows;
+        continue;
       }
 #pragma GCC unroll 1
       for (Index first = group; first < group + stencil_rows; first += slice_rows) {
         const SlicedMatrix::Slice shape = *slice++;
-        Kernel::slice(operands, first, shape, column, value, prefetch);
+        Kernel::slice(operands, first, shape, column, value, slice_rows, prefetch);
         column += shape.columns();
         if constexpr (Weighted) value += shape.values();
       }
@@ -278,14 +311,14 @@ void step_with(const SlicedMatrix& matrix, Tiles tiles, const Operands& operands
   step_tiles<Kernel<Real, false>, false, Real>(matrix, tiles, operands);
 }
 
-/// `lanes` is 1 or `line_length<Real>`.
+/// Multiplies the rows of `tiles`. `lanes` is 1 or `line_length<Real>`.
 template <class Real, class Operands = StepOperands<Real>>
 void sliced_step(const SlicedMatrix& matrix, Tiles tiles, int lanes, const Operands& operands) {
   if (lanes == 1) return step_with<SpmvKernel, Real>(matrix, tiles, operands);
   step_with<SpmmKernel, Real>(matrix, tiles, operands);
 }
 
-/// For multi-line blocks. It stands apart so that only their users compile it.
+/// The same for multi-line blocks. It stands apart so that only their users compile it.
 template <class Real>
 void multiline_step(const SlicedMatrix& matrix, Tiles tiles, int /*lanes*/, const StepOperands<Real>& operands) {
   step_with<MultilineKernel, Real>(matrix, tiles, operands);

@@ -1,4 +1,5 @@
-// From compressed rows to slices.
+// Converts compressed sparse rows to a `SlicedMatrix`. A first pass measures each tile. A second renumbers the columns,
+// finds the runs and stencils, and fills the slots and tails.
 #pragma once
 
 #include <algorithm>
@@ -152,6 +153,7 @@ class Slicer {
         advance(cursor, Index{slice.scattered} * slice_rows);
       }
       start.stencils = find_stencils(tile);
+      if (to_->weighted) transpose_stencils(tile);
       std::size_t tail = start.tail;
       for (Index i = 0; i < tile_rows; ++i) {
         const auto left = static_cast<Row>(rows[i].end - rows[i].begin);
@@ -181,6 +183,23 @@ class Slicer {
       if (same) stencils |= 1U << group;
     }
     return stencils;
+  }
+
+  /// Reorders each stencil's values from slice after slice to run after run, which is how its product reads them.
+  void transpose_stencils(Index tile) const {
+    const SlicedMatrix::Slice* slices = &to_->slices[tile * tile_rows / slice_rows];
+    double* values = to_->values.doubles.data() + to_->tile_starts[tile].value;
+    std::vector<double> by_slices;
+    for (unsigned stencils = to_->tile_starts[tile].stencils; stencils != 0; stencils >>= 1U) {
+      if ((stencils & 1U) != 0) {
+        const Index runs = slices->runs;
+        by_slices.assign(values, values + runs * stencil_rows);
+        for (Index k = 0; k < runs * stencil_slices; ++k) {
+          std::copy_n(&by_slices[k * slice_rows], slice_rows, values + k % runs * stencil_rows + k / runs * slice_rows);
+        }
+      }
+      for (int s = 0; s < stencil_slices; ++s) values += slices++->values();
+    }
   }
 
   /// Gives back the room that runs have left unused.
@@ -279,7 +298,7 @@ class Slicer {
     if (cursor.value != nullptr) cursor.value += count;
   }
 
-  /// Exact, since the unit is a power of two.
+  /// Divides the values by the unit. That is exact, since the unit is a power of two.
   void scale_values(std::size_t first, std::size_t last) const {
     const double unit = to_->unit;
     double* values = to_->values.doubles.data();

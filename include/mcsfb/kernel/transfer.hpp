@@ -1,4 +1,5 @@
-// Moves vectors between the caller's order and the kernel's blocks.
+// Copies vectors between the caller's matrices and the kernel's blocks, whose rows are in another order. It also fills
+// blocks with random probes, and scales signals by powers of two so that their squares cannot overflow.
 #pragma once
 
 #include <algorithm>
@@ -16,8 +17,8 @@ namespace mcsfb::detail {
 /// Row i of `block` becomes row `source[i]` of the columns from `first` on. `means`, if given, holds the `parts`
 /// of a number to subtract from each vector.
 template <class Real>
-[[gnu::noinline]] void load_rows(const ConstRealView<Real>& from, Index first, std::span<const Row> source,
-                                 Block<Real>& block, Tiles tiles, const Real* means = nullptr, Index parts = 1) {
+void load_rows(const ConstRealView<Real>& from, Index first, std::span<const Row> source, Block<Real>& block,
+               Tiles tiles, const Real* means = nullptr, Index parts = 1) {
   const Index end = std::min(tiles.last_row(), std::ssize(source));
   const Index lanes = block.lanes();
   // Tile by tile, so that the rows stay in the first-level cache from one vector to the next.

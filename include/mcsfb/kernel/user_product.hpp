@@ -1,4 +1,5 @@
-// A matrix-free operator, as the recurrence sees it.
+// Runs a step of the recurrence with a user's matrix-free operator. The block is copied to an Eigen matrix, the user's
+// `apply` multiplies it, and the result is checked, shifted and scaled.
 #pragma once
 
 #include <cmath>

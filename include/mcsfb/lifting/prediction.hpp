@@ -1,8 +1,8 @@
-// The prediction P of a rung from the rows before it, and its transpose.
+// Predicts a rung from the rows before it, which are *known*, and applies the transpose of that prediction P.
 //
-// The unknown rows start at the weighted mean of their known neighbours. They then take a fixed number of Chebyshev
-// steps against the penalty A = R², with R = I - D⁻¹W. This is the paper's interpolation cut short, so P is linear.
-// Stored files depend on the constants.
+// The unknown rows start at the weighted mean of their known neighbours. They then take a fixed number of steps of the
+// Chebyshev iteration towards the biharmonic interpolant, whose penalty is A = R², with R = I - D⁻¹W. This is the
+// paper's interpolation cut short, so P is linear. Stored files depend on the constants.
 #pragma once
 
 #include <algorithm>
@@ -24,9 +24,9 @@ struct ChebyshevStep {
   double length = 0;
 };
 
-/// Together they apply the polynomial that is 1 at 0 and least on the upper part of A's spectrum. The sparser the
-/// known rows, the farther their values must travel, and so the more steps.
-[[gnu::noinline]] inline std::vector<ChebyshevStep> chebyshev_steps(const Rung& rung, int effort = 1) {
+/// Returns the steps for a rung. Together they apply the polynomial that is 1 at 0 and least on the upper part of A's
+/// spectrum. The sparser the known rows, the farther their values must travel, and so the more steps.
+inline std::vector<ChebyshevStep> chebyshev_steps(const Rung& rung, int effort = 1) {
   constexpr double per_distance = 2.5;  // With more, the interpolant rings at jumps. With fewer, smooth fields lose.
   constexpr int most = 10;              // Known rows are that sparse only in dense graphs, where all are near.
   int count = 1;
@@ -48,54 +48,58 @@ struct ChebyshevStep {
 /// calling thread.
 class Predictor {
  public:
-  using Visitor = FunctionRef<void(int step, Rows)>;
-  using Consumer = FunctionRef<void(Rows, RowValues)>;
+  using Visitor = FunctionRef<void(int step, RowRange)>;
+  using Consumer = FunctionRef<void(RowRange, RowValues)>;
 
-  [[gnu::noinline]] Predictor(const Level& level, int vectors)
+  Predictor(const Level& level, int vectors)
       : level_(&level),
         x_(level.size(), vectors),
         residual_(level.size(), vectors),
         change_(level.size(), vectors),
         lanes_(x_.lanes()) {}
 
-  /// Turns to a level that is no larger than the first. Fresh memory would cost more than a step, in page faults.
+  /// Reuses the work space for a level that is no larger than the constructor's. Fresh memory would cost more than a
+  /// step, in page faults.
   void select(const Level& level) {
     level_ = &level;
-    const Rows padding{tiles_of(level.size()) * tile_rows, tiles_of(level.size()) * tile_rows + 1};
+    const RowRange padding{tiles_of(level.size()) * tile_rows, tiles_of(level.size()) * tile_rows + 1};
     zero_rows(padding.of(x_));
     zero_rows(padding.of(residual_));
-    if (sum_) zero_rows(padding.of(*sum_));
   }
 
   /// The iterate. After `predict`, the rung's rows hold its prediction.
   [[nodiscard]] Block<double>& x() { return x_; }
 
-  /// Calls `visit(step, rows)` on the unknown rows of each iterate but the last. Step 0 has the neighbours' means.
+  /// Calls `visit(step, rows)` on the rung's rows of each iterate but the last, and perhaps on later rows. Step 0 has
+  /// the neighbours' means, which are also the result, on all unknown rows, if there are no steps.
   void predict(const Rung& rung, Block<double>& values, const std::vector<ChebyshevStep>& steps, Visitor visit) {
-    const Rows unknown{rung.first, level_->size()};
-    each({0, rung.first}, [&](Rows rows) {
+    const RowRange unknown{rung.first, level_->size()};
+    each({0, level_->size()}, [&](RowRange rows) {
+      if (rows.first >= rung.first) return zero_rows(rows.of(residual_));
       copy_rows(rows.of(x_), rows.of(values));
       copy_rows(rows.of(residual_), rows.of(values));
     });
-    each(unknown, [&](Rows rows) { zero_rows(rows.of(residual_)); });
-    multiply(residual_, unknown, [&](Rows rows, RowValues sums) {
+    multiply(residual_, unknown, {&x_, &x_, &x_}, [&](RowRange rows, RowValues sums) {
       scale_rows(sums, lanes_, &rung.inverse_known_degree[rows.first - rung.first]);
       copy_rows(rows.of(x_), sums);
     });
-    relax(unknown, steps, level_->damping, visit);
+    for (int k = 0; k < std::ssize(steps); ++k) {
+      find_residual(x_, [](RowRange) {});
+      const bool last = k + 1 == std::ssize(steps);
+      advance(last ? RowRange{rung.first, rung.last} : unknown, steps[k], [&](RowRange rows) { visit(k, rows); });
+    }
   }
 
   void predict(const Rung& rung, Block<double>& values) {
-    predict(rung, values, chebyshev_steps(rung), [](int, Rows) {});
+    predict(rung, values, chebyshev_steps(rung), [](int, RowRange) {});
   }
 
   /// Calls `use(rows, numbers)` on the known rows of Pᵀ(weights ∘ values). `weights` has one number for each row.
   ///
   /// Aᵀ = D A D⁻¹, so the same iteration serves on D⁻¹x, times the damping. What each step would add to the known rows
-  /// is linear in its iterate, so the iterates are summed, and A is applied once to the sum.
+  /// is linear in its residual R x. So the residuals are summed, and R is applied once to their sum y.
   void transpose(const Rung& rung, Block<double>& values, const double* weights, Consumer use) {
-    const Rows known{0, rung.first};
-    const Rows unknown{rung.first, level_->size()};
+    const RowRange all{0, level_->size()};
     const std::vector<ChebyshevStep> steps = chebyshev_steps(rung);
     std::vector<double> shares(steps.size());
     double carried = 1;
@@ -105,58 +109,42 @@ class Predictor {
     }
     if (!sum_) sum_.emplace(x_.rows(), x_.vectors());
     Block<double>& sum = *sum_;
-    each({0, level_->size()}, [&](Rows rows) {
-      zero_rows(rows.of(x_));
-      zero_rows(rows.of(sum));
-    });
-    each({rung.first, rung.last}, [&](Rows rows) {
+    each(all, [&](RowRange rows) {
+      if (rows.first < rung.first || rows.first >= rung.last) return zero_rows(rows.of(x_));
       copy_rows(rows.of(x_), rows.of(values));
       scale_rows(rows.of(x_), lanes_, weights + rows.first);
       scale_rows(rows.of(x_), lanes_, &level_->inverse_degree[rows.first]);
       if (!level_->damping.empty()) scale_rows(rows.of(x_), lanes_, &level_->damping[rows.first]);
     });
-    relax(unknown, steps, level_->damping,
-          [&](int step, Rows rows) { combine_rows(rows.of(sum), 1, rows.of(sum), shares[step], rows.of(x_)); });
-    // The known rows get D A sum, which is D y - W y with y = R sum, and W (x unscaled / known degree) from the start.
-    apply_laplacian(sum);
-    each({0, level_->size()}, [&](Rows rows) {
+    for (std::size_t k = 0; k < steps.size(); ++k) {
+      find_residual(sum, [&](RowRange rows) {
+        combine_rows(rows.of(sum), k == 0 ? 0 : 1, rows.of(sum), shares[k], rows.of(residual_));
+      });
+      advance({rung.first, all.last}, steps[k], [](RowRange) {});
+    }
+    // The known rows get D R y, which is D y - W y, and W (x unscaled / known degree) from the start.
+    each(all, [&](RowRange rows) {
       if (rows.first >= rung.first) {
         divide_rows(rows.of(x_), &level_->inverse_degree[rows.first]);
         if (!level_->damping.empty()) divide_rows(rows.of(x_), &level_->damping[rows.first]);
         scale_rows(rows.of(x_), lanes_, &rung.inverse_known_degree[rows.first - rung.first]);
       }
-      combine_rows(rows.of(x_), 1, rows.of(x_), -1, rows.of(residual_));
+      combine_rows(rows.of(x_), 1, rows.of(x_), -1, rows.of(sum));
     });
-    multiply(x_, known, [&](Rows rows, RowValues sums) {
-      divide_rows(rows.of(residual_), &level_->inverse_degree[rows.first]);
-      combine_rows(sums, 1, sums, 1, rows.of(residual_));
+    multiply(x_, {0, rung.first}, {&sum, &values, &values}, [&](RowRange rows, RowValues sums) {
+      divide_rows(rows.of(sum), &level_->inverse_degree[rows.first]);
+      combine_rows(sums, 1, sums, 1, rows.of(sum));
       use(rows, sums);
     });
   }
 
-  /// Chebyshev steps on the rows `unknown` of x. Each row of A is multiplied by its `damping`, unless that is empty.
-  [[gnu::noinline]] void relax(Rows unknown, const std::vector<ChebyshevStep>& steps,
-                               const std::vector<double>& damping, Visitor visit) {
-    for (int k = 0; k < std::ssize(steps); ++k) {
-      apply_laplacian(x_);
-      multiply(residual_, unknown, [&](Rows rows, RowValues sums) {
-        visit(k, rows);
-        scale_rows(sums, lanes_, &level_->inverse_degree[rows.first]);
-        combine_rows(sums, 1, sums, -1, rows.of(residual_));
-        if (!damping.empty()) scale_rows(sums, lanes_, &damping[rows.first]);
-        combine_rows(rows.of(change_), steps[k].keep, rows.of(change_), steps[k].length, sums);
-        combine_rows(rows.of(x_), 1, rows.of(x_), 1, rows.of(change_));
-      });
-    }
-  }
-
   /// Moves the coarse set's rows of `values` to the next level's order, or back.
   void reorder(Block<double>& values, bool to_coarse) {
-    const Rows coarse{0, level_->first_own_row()};
-    each(coarse, [&](Rows rows) { copy_rows(rows.of(x_), rows.of(values)); });
-    each(coarse, [&](Rows rows) {
+    const RowRange coarse{0, level_->first_own_row()};
+    each(coarse, [&](RowRange rows) { copy_rows(rows.of(x_), rows.of(values)); });
+    each(coarse, [&](RowRange rows) {
       for (Index row = rows.first; row < rows.last; ++row) {
-        const Index other = level_->coarse_row[row];
+        const Index other = level_->coarser_row[row];
         double* to = values.row(to_coarse ? other : row);
         const double* from = x_.row(to_coarse ? row : other);
         if (lanes_ == 1) {
@@ -168,30 +156,49 @@ class Predictor {
     });
   }
 
-  void each(Rows range, FunctionRef<void(Rows)> body) const { level_->pieces.for_each(range, lanes_, 1, body); }
+  void each(RowRange range, FunctionRef<void(RowRange)> body) const { level_->pieces.for_each(range, lanes_, 1, body); }
 
  private:
-  [[gnu::noinline]] void divide_rows(RowValues y, const double* divisors) const {
+  void divide_rows(RowValues y, const double* divisors) const {
     std::array<double, Pieces::size> factors;
     for (std::size_t row = 0, rows = y.size() / lanes_; row < rows; ++row) factors[row] = 1 / divisors[row];
     scale_rows(y, lanes_, factors.data());
   }
 
-  /// residual = R x.
-  void apply_laplacian(Block<double>& x) {
-    multiply(x, {0, level_->size()}, [&](Rows rows, RowValues sums) {
+  /// Sets residual = R x, and calls `visit` on each piece. The rows of `next` are prefetched for it.
+  void find_residual(const Block<double>& next, FunctionRef<void(RowRange)> visit) {
+    multiply(x_, {0, level_->size()}, {&residual_, &x_, &next}, [&](RowRange rows, RowValues sums) {
       scale_rows(sums, lanes_, &level_->inverse_degree[rows.first]);
-      combine_rows(rows.of(residual_), 1, rows.of(x), -1, sums);
+      combine_rows(rows.of(residual_), 1, rows.of(x_), -1, sums);
+      visit(rows);
     });
   }
 
-  /// Calls `use(rows, numbers)` on pieces of W x, while they are in the cache.
-  [[gnu::noinline]] void multiply(const Block<double>& x, Rows range, Consumer use) const {
-    level_->pieces.for_each(range, lanes_, 2 + std::ssize(level_->graph.values) / level_->size(), [&](Rows rows) {
+  /// Takes one step on the rows `range` of x, from their residual. `visit` gets the rows before they change.
+  void advance(RowRange range, ChebyshevStep step, FunctionRef<void(RowRange)> visit) {
+    const std::vector<double>& damping = level_->damping;
+    multiply(residual_, range, {&residual_, &change_, &x_}, [&](RowRange rows, RowValues sums) {
+      visit(rows);
+      scale_rows(sums, lanes_, &level_->inverse_degree[rows.first]);
+      combine_rows(sums, 1, sums, -1, rows.of(residual_));
+      if (!damping.empty()) scale_rows(sums, lanes_, &damping[rows.first]);
+      combine_rows(rows.of(change_), step.keep, rows.of(change_), step.length, sums);
+      combine_rows(rows.of(x_), 1, rows.of(x_), 1, rows.of(change_));
+    });
+  }
+
+  /// Calls `use(rows, numbers)` on pieces of W x, while they are in the cache. The same rows of the blocks `next` are
+  /// prefetched.
+  void multiply(const Block<double>& x, RowRange range, std::array<const Block<double>*, 3> next, Consumer use) const {
+    level_->pieces.for_each(range, lanes_, 2 + std::ssize(level_->graph.values) / level_->size(), [&](RowRange rows) {
       alignas(line_bytes) std::array<double, Pieces::size> product;
       const Tiles tiles{rows.first / tile_rows, tiles_of(rows.last)};
       sliced_step<double>(level_->matrix, tiles, lanes_,
-                          ProductOperands<double>{x.row(0), product.data(), tiles.first_row()});
+                          ProductOperands<double>{x.row(0),
+                                                  product.data(),
+                                                  tiles.first_row(),
+                                                  {next[0]->row(0), next[1]->row(0), next[2]->row(0)},
+                                                  level_->inverse_degree.data()});
       use(rows, RowValues(&product[(rows.first - tiles.first_row()) * lanes_], (rows.last - rows.first) * lanes_));
     });
   }

@@ -1,4 +1,5 @@
-// Ranges of rows, arithmetic on them, and how threads share them.
+// Names a range of a level's rows, does the vector arithmetic of the lifting steps on it, and shares it among the
+// threads in pieces that fit the first-level cache.
 #pragma once
 
 #include <algorithm>
@@ -10,11 +11,11 @@
 
 namespace mcsfb::detail {
 
-/// Rows of a block, with their lanes, as one array.
+/// The numbers in some consecutive rows of a block, as one array.
 using RowValues = std::span<double>;
 
 /// y = a · u + b · v, where u or v may be y.
-[[gnu::noinline]] inline void combine_rows(RowValues y, double a, RowValues u, double b, RowValues v) {
+inline void combine_rows(RowValues y, double a, RowValues u, double b, RowValues v) {
   constexpr std::size_t line = line_length<double>;
   std::size_t i = 0;
   for (; i + line <= y.size(); i += line) (a * Line<double>::load(&u[i]) + b * Line<double>::load(&v[i])).store(&y[i]);
@@ -22,7 +23,7 @@ using RowValues = std::span<double>;
 }
 
 /// Multiplies each row of y by its own factor.
-[[gnu::noinline]] inline void scale_rows(RowValues y, int lanes, const double* factors) {
+inline void scale_rows(RowValues y, int lanes, const double* factors) {
   constexpr std::size_t line = line_length<double>;
   std::size_t i = 0;
   if (lanes > 1) {
@@ -41,7 +42,7 @@ inline void zero_rows(RowValues y) {
 }
 
 /// The rows from `first` to before `last`.
-struct Rows {
+struct RowRange {
   Index first = 0;
   Index last = 0;
 
@@ -54,18 +55,18 @@ struct Pieces {
   /// The most numbers that are handed out at once: a few such arrays fit in the first-level cache.
   static constexpr Index size = 1024;
 
-  std::vector<Rows> all;
+  std::vector<RowRange> all;
 
-  /// Calls `body(Rows)` in parallel on a `range` of whole rungs, in parts that do not depend on the number of threads.
-  /// A number costs about `cost` multiply-adds.
-  [[gnu::noinline]] void for_each(Rows range, int lanes, Index cost, FunctionRef<void(Rows)> body) const {
+  /// Calls `body(RowRange)` in parallel on a `range` of whole rungs, in parts that do not depend on the number of
+  /// threads. A number costs about `cost` multiply-adds.
+  void for_each(RowRange range, int lanes, Index cost, FunctionRef<void(RowRange)> body) const {
     const Index count = std::ssize(all);
     const Index rows = size / lanes;
     parallel_for(count, cost * lanes * (range.last - range.first) / count, [&](Index k) {
       if (all[k].first < range.first || all[k].first >= range.last) return;
       for (Index first = all[k].first, last = 0; first < all[k].last; first = last) {
         last = std::min(all[k].last, (first / rows + 1) * rows);
-        body(Rows{first, last});
+        body(RowRange{first, last});
       }
     });
   }

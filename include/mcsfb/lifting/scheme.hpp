@@ -1,8 +1,9 @@
-// The lifting scheme: on each rung a prediction and an update, which synthesis undoes in the reverse order.
+// Runs the lifting scheme of the iterated bank. Analysis takes a prediction step and an update step on each rung, from
+// fine to coarse, and synthesis undoes them in the reverse order:
 //
 //   detail = value - P known,    known += Pᵀ(mass ∘ detail) / mass
 //
-// A row's mass is how many vertices it stands for. The update then keeps the mass-weighted mean.
+// A row's *mass* is how many vertices it stands for. The update then keeps the mass-weighted mean.
 #pragma once
 
 #include <algorithm>
@@ -19,7 +20,7 @@ class LiftingScheme {
  public:
   using Advance = FunctionRef<void(double fraction)>;
 
-  [[gnu::cold]] explicit LiftingScheme(Hierarchy hierarchy, const ProgressCallback& progress)
+  explicit LiftingScheme(Hierarchy hierarchy, const ProgressCallback& progress)
       : hierarchy_(std::move(hierarchy)), mass_(hierarchy_.vertices(), 1), inverse_mass_(hierarchy_.depth()) {
     const std::vector<double> ones(hierarchy_.vertices(), 1.0);
     std::ranges::copy(ones, mass_.row(0));
@@ -32,7 +33,7 @@ class LiftingScheme {
         report(progress, "weighing the vertices", 1 - share(level.rungs[k].last));
         std::vector<double>& inverse = inverse_mass_[m][k];
         inverse.resize(level.rungs[k].first);
-        predictor.transpose(level.rungs[k], mass_, ones.data(), [&](Rows rows, RowValues gained) {
+        predictor.transpose(level.rungs[k], mass_, ones.data(), [&](RowRange rows, RowValues gained) {
           for (Index row = rows.first; row < rows.last; ++row) {
             inverse[row] = 1 / (*mass_.row(row) += std::max(gained[row - rows.first], 0.0));
           }
@@ -44,14 +45,14 @@ class LiftingScheme {
 
   [[nodiscard]] const Hierarchy& hierarchy() const { return hierarchy_; }
 
-  /// About the norm of a row's atom, by which its detail is multiplied. The atom of a finest row is nearly a spike, of
-  /// norm 1. A coarser one spreads its mass thinly, and the update takes part of it away again.
+  /// Estimates the norm of a row's atom, by which its detail is multiplied. The atom of a finest row is nearly a spike,
+  /// of norm 1. A coarser one spreads its mass thinly, and the update takes part of it away again.
   [[nodiscard]] double atom_norm(Index row) const {
     constexpr double energy_per_mass = 0.375;
     return std::sqrt(1 + energy_per_mass * (*mass_.row(row) - 1));
   }
 
-  /// From values in the finest level's rows to details. Calls `advance(fraction)` on the way.
+  /// Turns the values in the finest level's rows into details, in place. Calls `advance(fraction)` on the way.
   void analyze(Block<double>& values, Predictor& predictor, Advance advance) const {
     for (int m = hierarchy_.depth() - 1; m > 0; --m) {
       const Level& level = hierarchy_.levels()[m];
@@ -65,7 +66,7 @@ class LiftingScheme {
     }
   }
 
-  /// From details to values in the rows of level `last`.
+  /// Turns details into the values in the rows of level `last`, in place.
   void synthesize(Block<double>& values, int last, Predictor& predictor, Advance advance) const {
     for (int m = 1; m <= last; ++m) {
       const Level& level = hierarchy_.levels()[m];
@@ -86,20 +87,21 @@ class LiftingScheme {
 
   static void predict(Predictor& predictor, const Rung& rung, Block<double>& values, double sign) {
     predictor.predict(rung, values);
-    predictor.each({rung.first, rung.last},
-                   [&](Rows rows) { combine_rows(rows.of(values), 1, rows.of(values), sign, rows.of(predictor.x())); });
+    predictor.each({rung.first, rung.last}, [&](RowRange rows) {
+      combine_rows(rows.of(values), 1, rows.of(values), sign, rows.of(predictor.x()));
+    });
   }
 
   void update(Predictor& predictor, int m, std::size_t k, Block<double>& values, double sign) const {
-    predictor.transpose(hierarchy_.levels()[m].rungs[k], values, mass_.row(0), [&](Rows rows, RowValues spread) {
+    predictor.transpose(hierarchy_.levels()[m].rungs[k], values, mass_.row(0), [&](RowRange rows, RowValues spread) {
       scale_rows(spread, values.lanes(), &inverse_mass_[m][k][rows.first]);
       combine_rows(rows.of(values), 1, rows.of(values), sign, spread);
     });
   }
 
   Hierarchy hierarchy_;
-  Block<double> mass_;  ///< Of each row, when its own rung is reached.
-  /// For each level and rung, of the known rows once they have gained the rung's mass.
+  Block<double> mass_;  ///< Each row's mass when its own rung is reached.
+  /// For each level and rung, 1 / (the masses of the known rows once they have gained the rung's).
   std::vector<std::vector<std::vector<double>>> inverse_mass_;
 };
 

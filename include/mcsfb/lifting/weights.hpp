@@ -1,4 +1,5 @@
-// The weighted graph of a matrix, and the digest by which stored files recognize it.
+// Reads a matrix as a weighted graph, whose weights are the magnitudes of the off-diagonal entries. The same pass
+// checks that the matrix is Hermitian, and makes the *digest*, a hash by which a stored file recognizes its graph.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +18,7 @@
 
 namespace mcsfb::detail {
 
-/// MurmurHash3's finalizer, on the pair.
+/// Hashes two numbers with MurmurHash3's finalizer.
 inline std::uint64_t hash_pair(std::uint64_t a, std::uint64_t b) {
   std::uint64_t z = a * 0x9E3779B97F4A7C15U + b;
   z = (z ^ (z >> 33U)) * 0xFF51AFD7ED558CCDU;
@@ -26,7 +27,8 @@ inline std::uint64_t hash_pair(std::uint64_t a, std::uint64_t b) {
 }
 
 /// The hierarchy depends on every edge, and a prediction on the ratios of weights, however small they are. So the
-/// edges are hashed, and the weights are compared by their logarithms. Stored files hold this: it is final.
+/// edges are hashed, and the weights are compared by their logarithms. Stored files hold the digest, so it cannot
+/// change.
 struct GraphDigest {
   std::uint64_t edges = 0;
   /// Two sums of ±(129 to 255) · 2⁵² log₂(weight), modulo 2⁶⁴. A double's bits serve as its logarithm.
@@ -42,7 +44,8 @@ struct GraphDigest {
     }
   }
 
-  /// A difference of sums, as the 2-norm of the relative changes in the weights that is likely to have made it.
+  /// Converts a difference of two sums to the 2-norm of the relative changes in the weights that is likely to have made
+  /// it.
   static double as_change(std::uint64_t sum) { return static_cast<double>(static_cast<std::int64_t>(sum)) * 0x1p-59; }
 
   /// The distance between two computations of the same weights, which may differ by 4e-12 each, or 5e-7 in `float`.
@@ -60,7 +63,7 @@ struct GraphDigest {
 struct Weights {
   RealMatrix graph;  ///< It has no diagonal.
   GraphDigest digest;
-  bool single_precision = false;  ///< Of the matrix.
+  bool single_precision = false;  ///< The matrix was in `float`.
   bool sorted = true;             ///< Each row's entries are in the order of their columns.
 };
 
@@ -81,7 +84,7 @@ inline void sort_each_row(RealMatrix& graph) {
   });
 }
 
-/// Nothing, unless the matrix is finite and exactly Hermitian, which a sum of hashes shows in the same pass.
+/// Returns nothing unless the matrix is finite and exactly Hermitian, which a sum of hashes shows in the same pass.
 template <class Compressed>
 std::optional<Weights> weights_if_hermitian(const Compressed& matrix) {
   using Scalar = typename Compressed::Scalar;
@@ -115,19 +118,14 @@ std::optional<Weights> weights_if_hermitian(const Compressed& matrix) {
   return result;
 }
 
-/// The rare way, which names what is wrong with a matrix. It is compiled for size, with all that it calls.
-template <SparseOperator Sparse>
-[[gnu::cold, gnu::flatten]] std::optional<Weights> weights_of_hermitian_part(const Sparse& matrix) {
-  return weights_if_hermitian(hermitian_part(sorted_rows_of(matrix)));
-}
-
 template <SparseOperator Sparse>
 Weights weights_of(const Sparse& matrix) {
   require_square(matrix);
   require_vertex_count(matrix.rows());
   std::optional<Weights> weights;
   if constexpr (std::derived_from<Sparse, Eigen::SparseCompressedBase<Sparse>>) weights = weights_if_hermitian(matrix);
-  if (!weights) weights = weights_of_hermitian_part(matrix);
+  // The slow way accepts asymmetry at the level of rounding, and names any other fault.
+  if (!weights) weights = weights_if_hermitian(hermitian_part(sorted_rows_of(matrix)));
   require(weights.has_value(), "the matrix's entries are too large: the magnitude of one overflows");
   return std::move(*weights);
 }

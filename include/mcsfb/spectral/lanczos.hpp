@@ -24,7 +24,7 @@ class LanczosProduct {
   [[nodiscard]] Index rows() const { return recurrence_.op().rows(); }
   [[nodiscard]] Index cols() const { return rows(); }
 
-  [[gnu::noinline]] void perform_op(const double* x, double* y) const {
+  void perform_op(const double* x, double* y) const {
     recurrence_.chebyshev(1, [&](int step, Tiles tiles, Block<double>& term, const Block<double>& /*before*/) {
       const Index end = std::min(tiles.last_row(), rows());
       double* values = term.row(0);

@@ -7,11 +7,11 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
-#include <optional>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "mcsfb/core/spare.hpp"
 #include "mcsfb/lifting/scheme.hpp"
 #include "mcsfb/transform/coefficients.hpp"
 
@@ -44,7 +44,7 @@ class IteratedBank {
       design.band_ends.push_back(static_cast<double>(level.size()));
       design.sets[m].resize(level.size() - level.first_own_row());
       next.push_back(level.first_own_row());
-      for (Index row = next[m], end = level.size(); row < end; ++row) band_of[hierarchy.owners()[row]] = m;
+      for (Index row = next[m], end = level.size(); row < end; ++row) band_of[hierarchy.vertex_of_row()[row]] = m;
     }
     std::vector<Row> place(design.vertices);
     for (Index vertex = 0; vertex < design.vertices; ++vertex) {
@@ -52,8 +52,8 @@ class IteratedBank {
       place[vertex] = static_cast<Row>(next[m]++);
       design.sets[m][place[vertex] - static_cast<Row>(design.band_ends[m])] = vertex;
     }
-    places_ = hierarchy.owners();
-    for (Row& vertex : places_) vertex = place[vertex];
+    places_.reserve(design.vertices);
+    for (const Vertex vertex : hierarchy.vertex_of_row()) places_.push_back(place[vertex]);
     design_ = std::make_shared<const Design>(std::move(design));
   }
 
@@ -79,7 +79,7 @@ class IteratedBank {
 
   /// In increasing order.
   [[nodiscard]] std::vector<Index> level_vertices(int m) const {
-    std::vector<Index> vertices(level(m).originals.begin(), level(m).originals.end());
+    std::vector<Index> vertices(level(m).vertex_of_node.begin(), level(m).vertex_of_node.end());
     sort_vertices(vertices);
     return vertices;
   }
@@ -91,10 +91,10 @@ class IteratedBank {
     const std::vector<Row> rank = ranks(m);
     std::vector<Eigen::Triplet<Real>> entries;
     entries.reserve(graph.values.size());
-    for (Row i = 0; i < graph.pattern.size(); ++i) {
+    for (Node i = 0; i < graph.pattern.size(); ++i) {
       for (auto k = graph.pattern.starts[i]; k < graph.pattern.starts[i + 1]; ++k) {
         // The two triangles were summed in different orders, so one stands for both.
-        const Row j = graph.pattern.columns[k];
+        const Node j = graph.pattern.columns[k];
         if (j < i) continue;
         const auto weight = static_cast<Real>(graph.values[k] * scheme_.hierarchy().weight_unit());
         entries.emplace_back(rank[i], rank[j], weight);
@@ -110,7 +110,7 @@ class IteratedBank {
   [[nodiscard]] Coefficients<Scalar> analyze(const Signals<Scalar>& signals, const ProgressCallback& progress) const {
     require_signals(signals, design_->vertices);
     const Level& finest = level(design_->bands() - 1);
-    const auto source = [&](Index row) { return std::pair(finest.originals[finest.vertex[row]], 1.0); };
+    const auto source = [&](Index row) { return std::pair(finest.vertex_at(row), 1.0); };
     const auto target = [&](Index row) { return std::pair(places_[row], scheme_.atom_norm(row)); };
     const auto lift = [&](Block<double>& values, Predictor& predictor, const auto& advance) {
       scheme_.analyze(values, predictor, advance);
@@ -124,9 +124,9 @@ class IteratedBank {
                                           const ProgressCallback& progress) const {
     const Level& last = level(m);
     const std::vector<Row> coarse_ranks = last.size() < design_->vertices ? ranks(m) : std::vector<Row>();
-    const std::vector<Row>& rank = coarse_ranks.empty() ? last.originals : coarse_ranks;
+    const std::vector<Row>& rank = coarse_ranks.empty() ? last.vertex_of_node : coarse_ranks;
     const auto source = [&](Index row) { return std::pair(places_[row], 1 / scheme_.atom_norm(row)); };
-    const auto target = [&](Index row) { return std::pair(rank[last.vertex[row]], 1.0); };
+    const auto target = [&](Index row) { return std::pair(rank[last.node_of_row[row]], 1.0); };
     const auto lift = [&](Block<double>& values, Predictor& predictor, const auto& advance) {
       scheme_.synthesize(values, m, predictor, advance);
     };
@@ -134,21 +134,27 @@ class IteratedBank {
   }
 
  private:
-  /// For each vertex of a level, its place in `level_vertices`.
+  struct Workspace {
+    Workspace(const Level& level, int vectors) : values(level.size(), vectors), predictor(level, vectors) {}
+
+    Block<double> values;
+    Predictor predictor;
+  };
+
+  /// For each node of a level, its place in `level_vertices`.
   [[nodiscard]] std::vector<Row> ranks(int m) const {
-    const std::vector<Row>& originals = level(m).originals;
-    std::vector<Row> order(originals.size());
-    std::iota(order.begin(), order.end(), Row{0});
-    sort_by(order, [&](Row vertex) { return originals[vertex]; });
+    const std::vector<Vertex>& vertex_of_node = level(m).vertex_of_node;
+    std::vector<Node> order(vertex_of_node.size());
+    std::iota(order.begin(), order.end(), Node{0});
+    sort_by(order, [&](Node node) { return vertex_of_node[node]; });
     return inverse_permutation(order);
   }
 
   /// Takes the real and imaginary parts of `input` through `lift`, a block at a time. `source(row)` and `target(row)`
   /// give the caller's row for one of the block's, and a factor.
   template <class Scalar, class Source, class Lift, class Target>
-  static Matrix<Scalar> transform(const Signals<Scalar>& input, const Level& level, const Source& source,
-                                  const Lift& lift, const Target& target, const ProgressCallback& progress,
-                                  std::string_view stage) {
+  Matrix<Scalar> transform(const Signals<Scalar>& input, const Level& level, const Source& source, const Lift& lift,
+                           const Target& target, const ProgressCallback& progress, std::string_view stage) const {
     using Real = RealOf<Scalar>;
     constexpr int parts = parts_of<Scalar>;
     const Index size = level.size();
@@ -156,41 +162,55 @@ class IteratedBank {
     const ConstRealView<Real> from = read_parts(input);
     RealView<Real> to = write_parts(output);
     const Index vectors = input.cols() * parts;
-    std::optional<std::pair<Block<double>, Predictor>> room;  // Blocks of one size share it.
+    const Level& finest = scheme_.hierarchy().levels().back();
+    std::unique_ptr<Workspace> room;  // Blocks of one size share it.
     for_groups<double>(vectors, [&](Index first, int count) {
       // A power of two brings each vector near 1, far from overflow.
       std::array<double, line_length<double>> scales{};
+      std::array<double, line_length<double>> inverse_scales{};
       parallel_for(count, size, [&](Index j) {
         const auto largest =
             static_cast<double>(largest_magnitude(&from.coeffRef(0, (first + j) / parts), from.rows()));
         scales[j] = std::ldexp(1.0, largest > 0 ? std::clamp(std::ilogb(largest), -1000, 1000) : 0);
+        inverse_scales[j] = 1 / scales[j];
       });
-      if (!room || room->first.vectors() != count) room.emplace(Block<double>(size, count), Predictor(level, count));
-      Block<double>& values = room->first;
-      parallel_for(size, 4 * Index{count}, [&](Index row) {
-        const auto [at, factor] = source(row);
+      if (!room || room->values.vectors() != count) {
+        room = count == 1 ? spare_.take(finest, 1) : std::make_unique<Workspace>(level, count);
+      }
+      Block<double>& values = room->values;
+      // Pieces come in the order of the graph, so all rungs meet the caller's rows while those are in the cache.
+      level.pieces.for_each({0, size}, values.lanes(), 8, [&](RowRange rows) {
         for (Index j = 0, k = first; j < count; ++j, ++k) {
-          values.row(row)[j] = static_cast<double>(from(Index{at} * parts + k % parts, k / parts)) / scales[j] * factor;
+          const Real* column = &from.coeffRef(k % parts, k / parts);
+          for (Index row = rows.first; row < rows.last; ++row) {
+            const auto [at, factor] = source(row);
+            values.row(row)[j] = static_cast<double>(column[Index{at} * parts]) * inverse_scales[j] * factor;
+          }
         }
       });
-      lift(values, room->second, [&](double done) {
+      lift(values, room->predictor, [&](double done) {
         report(progress, stage, (static_cast<double>(first) + done * count) / static_cast<double>(vectors));
       });
-      parallel_for(size, 4 * Index{count}, [&](Index row) {
-        const auto [at, factor] = target(row);
+      level.pieces.for_each({0, size}, values.lanes(), 8, [&](RowRange rows) {
         for (Index j = 0, k = first; j < count; ++j, ++k) {
-          to(Index{at} * parts + k % parts, k / parts) = static_cast<Real>(values.row(row)[j] * factor * scales[j]);
+          Real* column = &to(k % parts, k / parts);
+          for (Index row = rows.first; row < rows.last; ++row) {
+            const auto [at, factor] = target(row);
+            column[Index{at} * parts] = static_cast<Real>(values.row(row)[j] * factor * scales[j]);
+          }
         }
       });
     });
     require(all_finite(output), "the values are too large: the result overflows");
+    if (room && room->values.vectors() == 1) spare_.keep(std::move(room));
     report(progress, stage, 1);
     return output;
   }
 
   LiftingScheme scheme_;
   std::shared_ptr<const Design> design_;
-  std::vector<Row> places_;  ///< Of each row's detail among the coefficients.
+  std::vector<Row> places_;         ///< Of each row's detail among the coefficients.
+  mutable Spare<Workspace> spare_;  ///< Only the work space for one vector is kept.
 };
 
 }  // namespace mcsfb::detail

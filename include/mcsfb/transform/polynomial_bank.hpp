@@ -4,9 +4,14 @@
 #include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <tuple>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "mcsfb/core/spare.hpp"
+#include "mcsfb/kernel/sample_windows.hpp"
 #include "mcsfb/kernel/sampled_atoms.hpp"
 #include "mcsfb/kernel/transfer.hpp"
 #include "mcsfb/spectral/filtering.hpp"
@@ -65,7 +70,9 @@ Vector<Scalar> column_means(const Signals<Scalar>& signals) {
 class PolynomialBank {
  public:
   PolynomialBank(Operator op, std::shared_ptr<const Design> design)
-      : op_(std::move(op)), design_(std::move(design)), atoms_(op_, polynomials_of(op_, *design_), design_->sets) {}
+      : op_(std::move(op)), design_(std::move(design)), atoms_(op_, polynomials_of(op_, *design_), design_->sets) {
+    if (SampleWindows::pay_off(atoms_, op_.rows())) windows_.emplace(atoms_, op_.rows());
+  }
 
   [[nodiscard]] const Operator& op() const { return op_; }
   [[nodiscard]] const std::shared_ptr<const Design>& design() const { return design_; }
@@ -77,16 +84,31 @@ class PolynomialBank {
     require_signals(signals, op_.vertices());
     Coefficients<Scalar> result{design_, large_matrix<Scalar>(design_->atoms(), signals.cols())};
     if (design_->mean_removed) result.means = column_means<Scalar>(signals);
-    for_independent_groups<Real>(op_, signals.cols(), [&](Recurrence<Real>& recurrence, Index first) {
-      Block<Real>& samples = recurrence.scratch(atoms_.size());
+    const auto analyze_group = [&](Recurrence<Real>& recurrence, Index first) {
       const auto load = [&](Block<Real>& x, Tiles tiles) {
         const Scalar* means = design_->mean_removed ? result.means.data() + first : nullptr;
         load_rows(read_parts(signals), first, op_.layout().source, x, tiles, reinterpret_cast<const Real*>(means),
                   op_.parts());
       };
+      if constexpr (std::is_same_v<Real, double>) {
+        if (windows_ && recurrence.vectors() == 1) {
+          Block<double>& sums = recurrence.scratch(windows_->size());
+          windows_->analyze(recurrence, load, sums);
+          return store_rows(sums, windows_->position(), write_parts(result.values), first);
+        }
+      }
+      Block<Real>& samples = recurrence.scratch(atoms_.size());
       atoms_.analyze<Real>(recurrence, load, samples);
       store_rows(samples, atoms_.position(), write_parts(result.values), first);
-    });
+    };
+    if (signals.cols() == 1) {
+      auto& spare = std::get<Spare<Recurrence<Real>>>(*spares_);
+      auto recurrence = spare.take(op_, 1);
+      analyze_group(*recurrence, 0);
+      spare.keep(std::move(recurrence));
+    } else {
+      for_independent_groups<Real>(op_, signals.cols(), analyze_group);
+    }
     require_no_overflow(result.values);
     return result;
   }
@@ -102,6 +124,10 @@ class PolynomialBank {
   Operator op_;
   std::shared_ptr<const Design> design_;
   SampledAtoms atoms_;
+  std::optional<SampleWindows> windows_;
+  /// The work space for the analysis of one signal, which is three vectors.
+  using Spares = std::tuple<Spare<Recurrence<float>>, Spare<Recurrence<double>>>;
+  std::shared_ptr<Spares> spares_ = std::make_shared<Spares>();
 };
 
 template <class Scalar>

@@ -26,8 +26,8 @@ class Activity {
     const Level& level = hierarchy.levels()[m];
     std::vector<Tally> finer = large_vector<Tally>(level.size());
     parallel_for(level.first_own_row(), 8, [&](Index row) {
-      const Tally tally = tallies[hierarchy.levels()[m - 1].vertex[level.coarse_row[row]]];
-      finer[level.vertex[row]] = inherited_weight * one(mean_of(tally + one(recent_ / 16)));
+      const Tally tally = tallies[hierarchy.levels()[m - 1].node_of_row[level.coarser_row[row]]];
+      finer[level.node_of_row[row]] = inherited_weight * one(mean_of(tally + one(recent_ / 16)));
     });
     return finer;
   }
@@ -42,19 +42,19 @@ class Activity {
   /// A log size.
   [[nodiscard]] int expected(std::span<const Row> neighbours) const {
     Tally total = recent_weight * one(recent_ / 16);
-    for (const Row neighbour : neighbours) {
+    for (const Node neighbour : neighbours) {
       if (neighbour - first_ < count_) total += tallies_[neighbour];
     }
     return mean_of(total);
   }
 
-  void record(Row vertex, std::span<const Row> neighbours, std::int64_t residual) {
+  void record(Node node, std::span<const Row> neighbours, std::int64_t residual) {
     const int size = log_size(magnitude_of(residual));
     const Tally tally = one(size);
-    for (const Row neighbour : neighbours) {
+    for (const Node neighbour : neighbours) {
       if (neighbour - first_ < count_) tallies_[neighbour] += tally;
     }
-    tallies_[vertex] += own_weight * tally;
+    tallies_[node] += own_weight * tally;
     recent_ += (16 * size - recent_) >> 5;
   }
 
@@ -94,7 +94,7 @@ void code_residuals(std::span<Coder> coders, const Hierarchy& hierarchy, int dep
   std::vector<ResidualModel> models(parts);
   std::vector<Activity> activities(parts);
   std::vector<Tally> tallies;
-  const auto code_rung = [&](const Level& level, Rows rung) {
+  const auto code_rung = [&](const Level& level, RowRange rung) {
     // Within a rung, the vertices of one window all come before those of the next.
     const Index windows = (rung.last - rung.first + degree_window - 1) / degree_window;
     const auto start = [&](Index part) {
@@ -102,8 +102,8 @@ void code_residuals(std::span<Coder> coders, const Hierarchy& hierarchy, int dep
     };
     const auto first_vertex = [&](Index row) {
       if (row == rung.first || row == rung.last) return static_cast<Row>(row == rung.first ? 0 : level.size());
-      return *std::min_element(level.vertex.begin() + row,
-                               level.vertex.begin() + std::min(row + degree_window, rung.last));
+      return *std::min_element(level.node_of_row.begin() + row,
+                               level.node_of_row.begin() + std::min(row + degree_window, rung.last));
     };
     parallel_for(parts, 64 * (rung.last - rung.first) / parts, [&](Index part) {
       // Copies, which can stay in registers and share no cache line with another thread's.
@@ -113,10 +113,10 @@ void code_residuals(std::span<Coder> coders, const Hierarchy& hierarchy, int dep
       activity.view(tallies, first_vertex(start(part)), first_vertex(start(part + 1)));
       for (Index row = start(part), end = start(part + 1); row < end; ++row) {
         if (!skipped.empty() && skipped[row] != 0) continue;
-        const Row vertex = level.vertex[row];
-        const std::span<const Row> neighbours = level.graph.pattern.neighbours(vertex);
+        const Node node = level.node_of_row[row];
+        const std::span<const Row> neighbours = level.graph.pattern.neighbours(node);
         residuals[row] = model.code(coder, residuals[row], activity.expected(neighbours));
-        activity.record(vertex, neighbours, residuals[row]);
+        activity.record(node, neighbours, residuals[row]);
       }
       coders[part] = std::move(coder);
       activities[part] = activity;

@@ -95,7 +95,7 @@ class Decoder {
             "wrong graph: its weights differ from the encoder's by more than the stream's error bound allows");
     std::vector<double> values = large_vector<double>(level.size());
     parallel_for(level.size(), 8, [&](Index row) {
-      values[level.originals[level.vertex[row]]] = quantizer.from_steps(decoded.row(row)[member.lane]);
+      values[level.vertex_at(row)] = quantizer.from_steps(decoded.row(row)[member.lane]);
     });
     return values;
   }

@@ -57,12 +57,12 @@ struct PiecewiseCodes {
       tallies = activity.inherit(tallies, hierarchy, m);
       activity.view(tallies, 0, level.graph.pattern.size());
       for (Index row = level.first_own_row(); row < level.size(); ++row) {
-        const Row vertex = level.vertex[row];
-        const Row original = level.originals[vertex];
-        const std::span<const Row> neighbours = level.graph.pattern.neighbours(vertex);
+        const Node node = level.node_of_row[row];
+        const Vertex original = level.vertex_of_node[node];
+        const std::span<const Row> neighbours = level.graph.pattern.neighbours(node);
         around.clear();
-        for (const Row neighbour : neighbours) {
-          if (coded[level.originals[neighbour]] != 0) around.push_back(symbols[level.originals[neighbour]]);
+        for (const Node neighbour : neighbours) {
+          if (coded[level.vertex_of_node[neighbour]] != 0) around.push_back(symbols[level.vertex_of_node[neighbour]]);
         }
         if (around.empty()) around.push_back(latest);
         const auto [least, most] = std::ranges::minmax(around);
@@ -73,7 +73,7 @@ struct PiecewiseCodes {
           const int nearby = activity.expected(neighbours);
           const std::int64_t residual = model.code(coder, wrapping_difference(symbols[original], latest),
                                                    spread > 0 ? (spread + nearby) / 2 : nearby);
-          activity.record(vertex, neighbours, residual);
+          activity.record(node, neighbours, residual);
           latest = wrapping_sum(latest, residual);
           coded[original] = 1;
         } else if (m >= depth) {

@@ -88,7 +88,7 @@ inline std::int64_t detail_of(std::int64_t carried, std::int64_t code) {
 /// The predictions of one rung, for each signal of a block.
 struct RungPrediction {
   std::size_t number;  ///< Among `SmoothCodes::weights`.
-  Rows rows;
+  RowRange rows;
   const Block<double>& last;
   const std::array<Block<double>, iterates>& earlier;  ///< From the rung's first row on.
 
@@ -136,15 +136,16 @@ inline Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int dep
   if (!workspace || workspace->predictor.x().vectors() != count) workspace.emplace(hierarchy, count);
   Predictor& predictor = workspace->predictor;
   std::array<Block<double>, iterates>& earlier = workspace->earlier;
-  for (Block<double>& block : earlier) zero_rows(Rows{0, hierarchy.levels().front().size()}.of(block));  // The roots'.
+  for (Block<double>& block : earlier)
+    zero_rows(RowRange{0, hierarchy.levels().front().size()}.of(block));  // The roots'.
   Block<double> values(hierarchy.vertices(), count);
   std::size_t number = 0;
-  const auto finish = [&](const Level& level, Rows rung, const Block<double>& last) {
+  const auto finish = [&](const Level& level, RowRange rung, const Block<double>& last) {
     const RungPrediction prediction{number++, rung, last, earlier};
     PerVector widths{};
     for (int j = 0; j < count; ++j) widths[j] = signals[j].width(rung.last, hierarchy.vertices());
     advance(rung.first);
-    level.pieces.for_each(rung, values.lanes(), 16, [&](Rows rows) {
+    level.pieces.for_each(rung, values.lanes(), 16, [&](RowRange rows) {
       for (int j = 0; j < count; ++j) {
         const RungWeights weights = signals[j].weights[prediction.number];
         const double width = widths[j];
@@ -165,18 +166,18 @@ inline Block<double> reconstruct(const Hierarchy& hierarchy, int effort, int dep
     predictor.select(level);
     predictor.reorder(values, false);
     if (m >= depth) {
-      predictor.predict(level.rungs.front(), values, {}, [](int, Rows) {});
+      predictor.predict(level.rungs.front(), values, {}, [](int, RowRange) {});
       predictor.each({level.first_own_row(), level.size()},
-                     [&](Rows rows) { copy_rows(rows.of(values), rows.of(predictor.x())); });
+                     [&](RowRange rows) { copy_rows(rows.of(values), rows.of(predictor.x())); });
       continue;
     }
     for (const Rung& rung : level.rungs) {
       const std::vector<ChebyshevStep> steps = chebyshev_steps(rung, effort);
-      predictor.predict(rung, values, steps, [&](int step, Rows rows) {
+      predictor.predict(rung, values, steps, [&](int step, RowRange rows) {
         rows.last = std::min(rows.last, rung.last);
         for (int k = 0; k < iterates && rows.first < rows.last; ++k) {
           if (step != k * std::ssize(steps) / iterates) continue;
-          copy_rows(Rows{rows.first - rung.first, rows.last - rung.first}.of(earlier[k]), rows.of(predictor.x()));
+          copy_rows(RowRange{rows.first - rung.first, rows.last - rung.first}.of(earlier[k]), rows.of(predictor.x()));
         }
       });
       finish(level, {rung.first, rung.last}, predictor.x());
