@@ -58,7 +58,7 @@ inline constexpr double weak_conductance = 1e-3;
 struct ClusterForest {
   static constexpr Index none = std::numeric_limits<Index>::max();
 
-  struct Node {
+  struct TreeNode {
     double cut = 0;     ///< The weight of the edges that leave it.
     double volume = 0;  ///< The degrees of its vertices, summed.
     Index vertex = 0;   ///< One of its vertices.
@@ -68,7 +68,7 @@ struct ClusterForest {
     /// The Rayleigh quotient of its constant in D⁻¹L.
     [[nodiscard]] double conductance() const { return cut / volume; }
   };
-  std::vector<Node> nodes{};
+  std::vector<TreeNode> nodes{};
 
   [[nodiscard]] Index size() const { return std::ssize(nodes); }
 };
@@ -76,7 +76,7 @@ struct ClusterForest {
 /// Makes a cluster of each group that is weakly tied to the rest, with the nodes that have no parent yet as members.
 inline void add_weak_groups(const GroundedGraph& graph, const Components& groups, ClusterForest& forest) {
   struct Group {
-    ClusterForest::Node node{};
+    ClusterForest::TreeNode node{};
     double member_cuts = 0;
     Index heaviest = ClusterForest::none;
     Index cluster = ClusterForest::none;
@@ -92,7 +92,7 @@ inline void add_weak_groups(const GroundedGraph& graph, const Components& groups
   }
   std::vector<Index> members;
   for (Index k = 0; k < forest.size(); ++k) {
-    const ClusterForest::Node& member = forest.nodes[k];
+    const ClusterForest::TreeNode& member = forest.nodes[k];
     const Index label = groups.labels[member.vertex];
     if (member.parent != ClusterForest::none || groups.sizes[label] == 1) continue;
     Group& group = found[label];
