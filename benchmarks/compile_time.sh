@@ -1,18 +1,16 @@
 #!/bin/bash
-# The processor time that a small program takes to compile, for each class, beside the headers of version 0.1.
+# The processor time that a small program takes to compile, for each class.
 set -euo pipefail
 # shellcheck source=.ci/common.sh
 source "$(dirname "$0")/../.ci/common.sh"
 
-version_0_1=d601930
 work=$build/compile-time
-install_missing g++ git libeigen3-dev libspectra-dev
-mkdir -p "$work/0.1"
-git -C "$root" archive "$version_0_1" include | tar -x -C "$work/0.1"
+install_missing g++ libeigen3-dev libspectra-dev
+mkdir -p "$work"
 
-# seconds HEADERS HEADER STATEMENTS: for a round trip of the signal f on the graph L.
-seconds() {
-  cat > "$work/unit.cpp" << END
+# measure CLASS HEADER STATEMENTS: for a round trip of the signal f on the graph L.
+measure() {
+  cat > "$work/$1.cpp" << END
 #include <mcsfb/graph/generators.hpp>
 #include <mcsfb/graph/laplacian.hpp>
 #include <mcsfb/$2>
@@ -25,28 +23,15 @@ int main() {
 }
 END
   local TIMEFORMAT='%U %S'
-  { time "${CXX:-g++}" -std=c++20 -O2 -fopenmp -isystem /usr/include/eigen3 -I "$1" -c "$work/unit.cpp" \
-    -o "$work/unit.o" 2>&3; } 3>&2 2>&1 | awk '{ print $1 + $2 }'
+  { time "${CXX:-g++}" -std=c++20 -O2 -fopenmp -isystem /usr/include/eigen3 -I "$root/include" -c "$work/$1.cpp" \
+    -o "$work/$1.o" 2>&3; } 3>&2 2>&1 | awk -v name="$1" '{ printf "| %s | %.1f |\n", name, $1 + $2 }'
 }
 
-bank() {
-  seconds "$1" "transform/${2,,}.hpp" "const mcsfb::$2Mcsfb bank(L); const auto g = bank.synthesize(bank.analyze(f)).signal;"
-}
-
-row() {
-  awk -v name="$1" -v now="$2" -v before="$3" 'BEGIN { printf "| %s | %.1f | %.1f | %.2f |\n", name, now, before, now / before }'
-}
-
-echo "| class | now, s | version 0.1, s | ratio |"
-echo "| --- | --- | --- | --- |"
-for name in Fast Lossless; do
-  before=$(bank "$work/0.1/include" $name)
-  now=$(bank "$root/include" $name)
-  row "${name}Mcsfb" "$now" "$before"
+echo "| class | compiling, s |"
+echo "| --- | --- |"
+for name in Fast Lossless Iterated; do
+  measure "${name}Mcsfb" "transform/${name,,}.hpp" \
+    "const mcsfb::${name}Mcsfb bank(L); const auto g = bank.synthesize(bank.analyze(f)).signal;"
 done
-# Version 0.1 has neither of these, so they stand beside its LosslessMcsfb.
-now=$(bank "$root/include" Iterated)
-row IteratedMcsfb "$now" "$before"
-now=$(seconds "$root/include" codec/codec.hpp \
-  'const mcsfb::Codec codec(L); const auto g = codec.decode(codec.encode(f, {.max_error = 0.01}));')
-row Codec "$now" "$before"
+measure Codec codec/codec.hpp \
+  'const mcsfb::Codec codec(L); const auto g = codec.decode(codec.encode(f, {.max_error = 0.01}));'

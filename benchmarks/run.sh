@@ -1,6 +1,6 @@
 #!/bin/bash
 # Installs the Debian packages that are missing, then builds and runs one benchmark. Run nothing beside it.
-#   benchmarks/run.sh [--quick]              the speed tables; with --quick, rough ones from a single round
+#   benchmarks/run.sh [speed [SECTION...]]   the speed tables
 #   benchmarks/run.sh speed-avx2             the same, built for AVX2 alone
 #   benchmarks/run.sh codec-speed            the codec beside version 0.2, in two minutes
 #   benchmarks/run.sh netcdf [large]         `mcsfb pack` on the models' files, or on a made-up one of 2 GB

@@ -71,6 +71,11 @@ void measure(Index side, const Options& options) {
   });
 }
 
+void grid(const Folder& /*data*/) {
+  print_columns("Scenario A on grid685");
+  measure<mcsfb::FastMcsfb<>>(685, mcsfb::FastOptions::scenario_a());
+}
+
 void fast(const Folder& /*data*/) {
   print_columns("Scenario A");
   for (const Index side : {685, 2166}) measure<mcsfb::FastMcsfb<>>(side, mcsfb::FastOptions::scenario_a());
@@ -88,27 +93,25 @@ void iterated(const Folder& /*data*/) {
   for (const Index side : {685, 3163}) measure<mcsfb::IteratedMcsfb<>>(side, mcsfb::IteratedOptions{});
 }
 
-/// The mean time of `job`, alone and four at once, on one thread each and on all.
+/// The mean time of `job`, four at once, on one thread each and on all.
 void compare_jobs(const std::string& name, const std::function<void()>& job) {
-  constexpr int rounds = 3;
-  for (const int jobs : {1, 4}) {
-    std::array<double, 2> mean{};
-    for (int k = 0; k < 2 * rounds; ++k) {
-      Stopwatch watch;
-      in_child_processes(jobs, [&] {
+  constexpr int rounds = 2;
+  std::array<double, 2> mean{};
+  for (int k = 0; k < 2 * rounds; ++k) {
+    Stopwatch watch;
+    in_child_processes(4, [&] {
 #ifdef _OPENMP
-        if (k % 2 == 0) omp_set_num_threads(1);
+      if (k % 2 == 0) omp_set_num_threads(1);
 #endif
-        job();
-      });
-      mean[k % 2] += watch.lap() / rounds;
-    }
-    print_row({name, std::to_string(jobs), figure(mean[0]), figure(mean[1]), figure(mean[1] / mean[0])});
+      job();
+    });
+    mean[k % 2] += watch.lap() / rounds;
   }
+  print_row({name, figure(mean[0]), figure(mean[1]), figure(mean[1] / mean[0])});
 }
 
 void busy(const Folder& data) {
-  print_head("Jobs side by side", {"work", "jobs", "one thread each, s", "all threads each, s", "ratio"});
+  print_head("Four jobs side by side", {"work", "one thread each, s", "all threads each, s", "ratio"});
   if (std::filesystem::exists(data / "cortex.mtx")) {
     compare_jobs("lossless set-up and analysis, cortex", [&] {
       const Problem problem = load(data, "cortex");
@@ -128,7 +131,7 @@ void busy(const Folder& data) {
 }
 
 constexpr std::array sections{Section{"iterated", iterated}, Section{"fast", fast}, Section{"lossless", lossless},
-                              Section{"busy", busy}};
+                              Section{"grid685", grid}, Section{"busy", busy}};
 
 }  // namespace
 }  // namespace experiments

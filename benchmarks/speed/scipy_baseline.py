@@ -1,7 +1,7 @@
 """The paper's Scenario B on SciPy's CSR products, one band after another.
 
 Usage: scipy_baseline.py GRAPH.mtx SIGNAL.txt
-Prints the seconds from set-up to synthesis, the seconds of synthesis alone, and the NMSE.
+Prints the seconds from set-up to synthesis, and the NMSE.
 """
 import sys
 import time
@@ -108,14 +108,13 @@ def main() -> None:
     sets = [generator.choice(size, count, replace=False, p=weight) for count, weight in zip(counts, weights)]
     bands = filters @ np.array(list(terms(step, signal - signal.mean())))
 
-    analyzed = time.perf_counter()
     result = np.full(size, signal.mean())
     for m, vertices in enumerate(sets):
         stiffness, start = np.zeros(size), np.zeros(size)
         stiffness[vertices], start[vertices] = 1 / weights[m, vertices], bands[m, vertices]
         result += interpolate(step, spline_penalty(ends[m], ends[m + 1], top), stiffness, start)
     ended = time.perf_counter()
-    print(ended - began, ended - analyzed, np.sum((result - signal) ** 2) / np.sum(signal**2))
+    print(ended - began, np.sum((result - signal) ** 2) / np.sum(signal**2))
 
 
 if __name__ == "__main__":

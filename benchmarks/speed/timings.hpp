@@ -12,19 +12,14 @@ namespace speed {
 
 using Work = std::function<void()>;
 
-/// The best time of each piece of work, in seconds.
+/// The best time of each piece of work, in seconds. Each runs once in each round, so all are timed equally often.
 inline std::vector<double> best_times(int rounds, const std::vector<Work>& works) {
-  constexpr double least_seconds = 0.15;  // Short work is repeated for this long in each round.
   std::vector<double> best(works.size(), std::numeric_limits<double>::max());
   for (int round = 0; round < rounds; ++round) {
     for (std::size_t k = 0; k < works.size(); ++k) {
-      for (double spent = 0; spent < least_seconds;) {
-        experiments::Stopwatch watch;
-        works[k]();
-        const double seconds = watch.lap();
-        best[k] = std::min(best[k], seconds);
-        spent += seconds;
-      }
+      experiments::Stopwatch watch;
+      works[k]();
+      best[k] = std::min(best[k], watch.lap());
     }
   }
   return best;
