@@ -3,6 +3,7 @@
 #   benchmarks/run.sh [speed [SECTION...]]   the speed tables
 #   benchmarks/run.sh speed-avx2             the same, built for AVX2 alone
 #   benchmarks/run.sh codec-speed            the codec beside version 0.2, in two minutes
+#   benchmarks/run.sh memory                 the peak memory of `mcsfb encode` and `decode`
 #   benchmarks/run.sh netcdf [large]         `mcsfb pack` on the models' files, or on a made-up one of 2 GB
 #   benchmarks/run.sh NAME [ARGUMENT...]     iterated, codec, lossless, scaling, paper, restoration or reading
 set -euo pipefail
@@ -18,9 +19,10 @@ if [[ $name != reading && $name != codec-speed ]]; then
   set -- "${MCSFB_DATA_DIR:-$root/../shared/data}" "$@"
 fi
 
-if [[ $name == netcdf ]]; then
+if [[ $name == netcdf || $name == memory ]]; then
   install_build_packages time
   build_command_line >&2
+  [[ $name == netcdf ]] || exec /usr/bin/python3 "$root/benchmarks/codec/memory.py" "$build/bin/mcsfb"
   exec /usr/bin/python3 "$root/benchmarks/netcdf.py" "$build/bin/mcsfb" "$@"
 fi
 

@@ -1,6 +1,7 @@
 """encode and decode keep what the values mean: zeros, marks, small values, names, shapes and types."""
 
 import itertools
+import resource
 import subprocess
 import unittest
 
@@ -211,6 +212,17 @@ class Chunks(CodecTest):
             self.refused("decode graph.txt s.mcz -o back.npy", " --salvage ")
             self.assertEqual(self.warned("decode graph.txt s.mcz -o back.npy --salvage", "first 4 time")["times"], 4)
             self.assert_same(self.load("back.npy"), values[:4])
+
+    def test_a_failed_write_leaves_the_earlier_stream(self) -> None:
+        self.encode(self.signal, "--max-error 0")
+        np.save(self.folder / "values.npy", self.random.randn(20, SIZE))
+        before = sorted(self.folder.iterdir())
+        result = subprocess.run([PROGRAM, *"encode graph.txt values.npy -o s.mcz --max-error 0".split()],
+                                cwd=self.folder, capture_output=True, text=True, check=False, restore_signals=False,
+                                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)))
+        self.assertIn("s.mcz: cannot write the file: File too large", result.stderr)
+        self.assertEqual((result.returncode, sorted(self.folder.iterdir())), (1, before))
+        self.assert_same(self.decoded(), self.signal)
 
     def test_the_memory_limit_can_be_set(self) -> None:
         values = np.zeros((SIZE, 2000))

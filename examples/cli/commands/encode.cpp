@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <memory>
 #include <span>
-#include <sstream>
 #include <variant>
 
 #include "../files/outputs.hpp"
@@ -123,20 +123,21 @@ template <class Scalar>
 Report encode_series(Series& series, const Codec& codec, const Inputs& inputs, const Arguments& arguments,
                      Console& console) {
   const EncodeOptions options = encode_options(arguments, series, console);
-  std::stringstream stream;
-  stream.exceptions(std::ios::badbit);  // So that it does not hide a lack of memory.
-  (series.is_single_precision() ? write_series<Scalar, SingleOf<Scalar>>
-                                : write_series<Scalar, Scalar>)(series, codec, options, stream);
-  console.clear_bar();
-  write_stream_file(arguments, stream.view());
+  const auto write =
+      series.is_single_precision() ? write_series<Scalar, SingleOf<Scalar>> : write_series<Scalar, Scalar>;
+  const std::unique_ptr<std::istream> stream = write_stream_file(arguments, [&](std::ostream& out) {
+    write(series, codec, options, out);
+    console.clear_bar();
+  });
   Report report = series.summary();
   // Decoding is wasted if nothing shows the errors.
   if (arguments.quiet && !arguments.json && arguments.export_folder.empty()) return report;
 
-  SeriesReader reader(codec, stream, {.max_memory = std::numeric_limits<std::size_t>::max()});
+  const Index bytes = stream->seekg(0, std::ios::end).tellg();
+  SeriesReader reader(codec, stream->seekg(0), {.max_memory = std::numeric_limits<std::size_t>::max()});
   describe_values(reader.info(), report);
   report.add("levels", codec.levels());
-  describe_size(std::ssize(stream.view()), series.vertices() * series.times() * series.layers(), "", report);
+  describe_size(bytes, series.vertices() * series.times() * series.layers(), "", report);
   Export tables(arguments, inputs.coordinates());
   ErrorMeter meter(arguments.fill, series.is_single_precision());
   series.for_each_time<Scalar>([&](Index time, const Matrix<Scalar>& values) {
@@ -157,8 +158,10 @@ Report encode_series(Series& series, const Codec& codec, const Inputs& inputs, c
 }  // namespace
 
 Codec take_codec(Inputs& inputs, Console& console) {
+  detail::release_free_memory();
   Codec codec = std::visit([&](const auto& op) { return Codec(op, console.progress()); }, inputs.op());
   inputs.release_op();
+  detail::release_free_memory();
   return codec;
 }
 

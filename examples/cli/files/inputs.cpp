@@ -151,16 +151,18 @@ template Coefficients<Complex> Inputs::stored_coefficients() const;
 template <class Scalar>
 void Inputs::set_operator(Sparse<Scalar> matrix, const Arguments& arguments, Console& console) {
   describe_graph(matrix, summary_);
-  if (!arguments.graph_options.is_operator) {
-    op_ = laplacian(matrix, arguments.laplacian.value_or(LaplacianKind::combinatorial));
+  const std::string& command = arguments.command;
+  const LaplacianKind kind = arguments.laplacian.value_or(LaplacianKind::combinatorial);
+  // Weights give the same codec as their combinatorial Laplacian, in less memory.
+  const bool is_codec = command == "encode" || command == "decode";
+  if (!arguments.graph_options.is_operator && !(is_codec && kind == LaplacianKind::combinatorial)) {
+    op_ = laplacian(matrix, kind);
     return;
   }
   if (arguments.negate) matrix *= -1;
   // `denoise` and `inpaint` change the sign themselves, and lifting reads only the magnitudes of the entries.
-  const std::string& command = arguments.command;
   const bool is_iterated = (stored_ ? stored_->design().method : arguments.method) == Method::iterated;
-  const bool takes_either_sign =
-      is_iterated || command == "encode" || command == "decode" || command == "denoise" || command == "inpaint";
+  const bool takes_either_sign = is_iterated || is_codec || command == "denoise" || command == "inpaint";
   if (!takes_either_sign && is_negated_laplacian(matrix)) {
     console.warn(arguments.graph.path + ": the operator looks like W - D, a Laplacian with the other sign, so that " +
                  "smooth signals are at the top of its spectrum; " + (arguments.negate ? "leave out" : "give") +

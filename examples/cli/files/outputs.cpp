@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <fstream>
 #include <memory>
+#include <sstream>
 #include <string>
 
 #include "export.hpp"
@@ -94,8 +96,25 @@ void write_coefficient_file(const Arguments& arguments, const Coefficients<Scala
   write_coefficients(arguments.output, coefficients);
 }
 
-void write_stream_file(const Arguments& arguments, std::string_view stream) {
-  write_file(arguments.output, stream);
+std::unique_ptr<std::istream> write_stream_file(const Arguments& arguments,
+                                                const std::function<void(std::ostream&)>& write) {
+  if (detail::is_stream(arguments.output)) {
+    auto memory = std::make_unique<std::stringstream>();
+    memory->exceptions(std::ios::badbit);  // So that it does not hide a lack of memory.
+    write(*memory);
+    write_file(arguments.output, memory->view());
+    return memory;
+  }
+  detail::TemporaryFile draft(detail::writable_target(arguments.output));
+  auto file = std::make_unique<std::fstream>(draft.name(), std::ios::in | std::ios::out | std::ios::binary);
+  try {
+    write(*file);
+  } catch (const Error&) {
+    if (file->good()) throw;
+  }
+  if (!file->flush().good()) detail::fail_to_write(arguments.output, detail::last_system_error());
+  draft.commit({});
+  return file;
 }
 
 template void write_signal_file(const Arguments&, const Inputs&, const Matrix<double>&);

@@ -1,8 +1,10 @@
 // The file that `-o` names. The writers stay behind this header, so that they are compiled once.
 #pragma once
 
+#include <functional>
+#include <iosfwd>
+#include <memory>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "inputs.hpp"
@@ -33,6 +35,8 @@ void write_decoded_file(const Arguments& arguments, const Inputs& inputs, const 
 template <class Scalar>
 void write_coefficient_file(const Arguments& arguments, const Coefficients<Scalar>& coefficients);
 
-void write_stream_file(const Arguments& arguments, std::string_view stream);
+/// `write` fills the output, which passes through memory only if it is a pipe or a device. Returns what was written.
+std::unique_ptr<std::istream> write_stream_file(const Arguments& arguments,
+                                                const std::function<void(std::ostream&)>& write);
 
 }  // namespace mcsfb::cli

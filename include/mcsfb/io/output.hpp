@@ -60,7 +60,11 @@ class TemporaryFile {
     if (!name_.empty()) static_cast<void>(std::remove(name_.c_str()));
   }
 
-  [[nodiscard]] const std::string& name() const {
+  /// By which this process can open it again.
+  [[nodiscard]] std::string name() const {
+#ifdef O_TMPFILE
+    if (name_.empty()) return "/proc/self/fd/" + std::to_string(fileno(file_.get()));
+#endif
     return name_;
   }
 
@@ -71,12 +75,9 @@ class TemporaryFile {
     if (fsync(fileno(file_.get())) != 0 && errno != EINVAL) fail_to_write(target_, last_system_error());
 #endif
 #ifdef O_TMPFILE
-    const std::string unnamed = "/proc/self/fd/" + std::to_string(fileno(file_.get()));
-    if (name_.empty()) {
-      take_free_name([&](const std::string& name) {
-        return linkat(AT_FDCWD, unnamed.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
-      });
-    }
+    take_free_name([&, unnamed = name()](const std::string& name) {
+      return linkat(AT_FDCWD, unnamed.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
+    });
 #endif
     if (std::fclose(file_.release()) != 0) fail_to_write(target_, last_system_error());
     std::error_code error;
