@@ -58,17 +58,13 @@ class SignalFile {
 class CoordinateFile {
  public:
   /// Takes the formats that `SignalFile` does, and throws as it does.
-  explicit CoordinateFile(const std::filesystem::path& path, const SignalFileOptions& options = {}) {
-    detail::Source source = detail::load(path);
-    detail::ParsedSignals parsed = detail::parse_signals(source, options, detail::Wanted::coordinates);
-    coordinates_ = parsed.array.matrix<double>(source.name);
-    vertices_ = options.vertices;
-    if (vertices_.count == 0) {
-      vertices_ = {.count = coordinates_.rows(), .names = std::move(parsed.names), .in_file_order = true};
-    }
-    notes_ = std::move(source.notes);
-    format_ = std::move(parsed.format);
-    columns_ = std::move(parsed.columns);
+  explicit CoordinateFile(const std::filesystem::path& path, const SignalFileOptions& options = {})
+      : source_(detail::load(path)),
+        parsed_(detail::parse_signals(source_, options, detail::Wanted::coordinates)),
+        coordinates_(std::exchange(parsed_.array, {}).matrix<double>(source_.name)),
+        vertices_(options.vertices) {
+    source_.release();
+    if (vertices_.count == 0) vertices_ = {coordinates_.rows(), 0, std::move(parsed_.names), true};
   }
 
   /// A row for each vertex and a column for each axis.
@@ -76,18 +72,17 @@ class CoordinateFile {
   /// The vertices that were given in the options, or else the file's own.
   [[nodiscard]] const VertexLabels& vertices() const { return vertices_; }
   /// What the reader assumed or left out, for a program to show as warnings.
-  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+  [[nodiscard]] const std::vector<std::string>& notes() const { return source_.notes; }
   /// As `SignalFile::format`.
-  [[nodiscard]] const std::string& format() const { return format_; }
+  [[nodiscard]] const std::string& format() const { return parsed_.format; }
   /// Where each axis came from: the name of its column, or else its position counted from 1.
-  [[nodiscard]] const std::vector<std::string>& columns() const { return columns_; }
+  [[nodiscard]] const std::vector<std::string>& columns() const { return parsed_.columns; }
 
  private:
+  detail::Source source_;
+  detail::ParsedSignals parsed_;
   Matrix<double> coordinates_;
   VertexLabels vertices_;
-  std::vector<std::string> notes_;
-  std::string format_;
-  std::vector<std::string> columns_;
 };
 
 /// The signals of a `SignalFile`, without its notes. Throws as `SignalFile` does.

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <complex>
 #include <string>
 #include <string_view>
 #include <unordered_map>

@@ -40,10 +40,7 @@ struct Entries {
   }
 
   void add(Index row, Index column, std::complex<double> value, Index line) {
-    Place& place = places.emplace_back();
-    place.row = static_cast<int>(row);
-    place.column = static_cast<int>(column);
-    place.line = static_cast<std::uint32_t>(line);
+    places.push_back({static_cast<int>(row), static_cast<int>(column), static_cast<std::uint32_t>(line)});
     values.push_back(value);
   }
 };

@@ -32,7 +32,7 @@ inline constexpr auto file_formats = std::to_array<FileFormat>({
                         const TextOptions&) { return entries_of_array(source, read_npy(source)); },
      .read_array = [](const Source& source, const SignalFileOptions&) { return read_npy(source); }},
     {.name = "PLY", .is_binary = true, .matches = is_binary_ply, .read_mesh = read_ply},
-    {.name = "PLY", .matches = is_ply, .read_mesh = read_ply},
+    {.name = "PLY", .matches = [](const Source& source) { return !ply_format(source).empty(); }, .read_mesh = read_ply},
     {.name = "Matrix Market",
      .matches = [](const Source& source) { return find_banner(source).line != 0; },
      .read_entries = read_market_entries,

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <complex>
 #include <memory>
 #include <numeric>
 #include <optional>
@@ -31,7 +30,7 @@ struct ParsedGraph {
 
 /// Markup, whose lines could pass for edges between named vertices.
 inline void refuse_markup(const Source& source) {
-  const std::string start = FileStart(source).first_line;
+  const std::string start = first_line_of(source.bytes);
   const bool is_dot = start.ends_with('{') && contains(start, "graph");
   if (is_dot || start == "{" || start.starts_with("{\"") || start.starts_with("<?xml") ||
       start.starts_with("<!doctype") || start.starts_with("<html")) {
@@ -108,6 +107,7 @@ inline ParsedGraph graph_of_entries(Source& source, std::string_view format, Ent
 
 inline ParsedGraph graph_of_mesh(Source& source, std::string_view format, ParsedMesh parsed,
                                  const GraphFileOptions& options) {
+  source.release();
   const auto mesh = std::make_shared<const Mesh>(mesh_from(source, parsed));
   const Eigen::SparseMatrix<double> sides = mesh_edges(source, *mesh, parsed, options);
   require_options_fit(source, format, true, sides.rows(), options);
@@ -131,22 +131,17 @@ inline ParsedGraph read_table_as(GraphFormat format, Source& source, const Graph
   return graph_of_entries(source, name, std::move(entries), options);
 }
 
-/// Another format that a plain table has the shape of.
-struct Alternative {
-  GraphFormat format;
-  bool is_likely;  ///< More so than a broken edge list.
-};
-
-inline std::vector<Alternative> find_alternatives(Source& source, const GraphFileOptions& options) {
+/// The other formats that a plain table has the shape of, and whether each is likelier than a broken edge list.
+inline std::vector<std::pair<GraphFormat, bool>> find_alternatives(Source& source, const GraphFileOptions& options) {
   constexpr Index widest_edge_list = 8;  // Beyond this, an edge list with as many rows as columns is improbable.
-  std::vector<Alternative> found;
+  std::vector<std::pair<GraphFormat, bool>> found;
   if (!options.weight_column.empty() || !options.end_columns.empty() || options.bipartite) return found;
-  if (may_be_metis(source)) found.push_back({GraphFormat::metis, has_metis_name(source)});
+  if (may_be_metis(source)) found.emplace_back(GraphFormat::metis, has_metis_name(source));
   try {
     const std::optional<MatrixLayout> layout = find_matrix_layout(source, options.text);
     const bool is_likely = layout && (layout->size > widest_edge_list ||
                                       (layout->size > 3 && layout->has_zero_diagonal) || layout->has_matching_labels);
-    if (is_likely || (layout && layout->size >= 3)) found.push_back({GraphFormat::matrix, is_likely});
+    if (is_likely || (layout && layout->size >= 3)) found.emplace_back(GraphFormat::matrix, is_likely);
   } catch (const Error&) {
     return found;  // Its rows differ in length.
   }
@@ -157,7 +152,7 @@ inline std::vector<Alternative> find_alternatives(Source& source, const GraphFil
 inline ParsedGraph read_plain_table(Source& source, const GraphFileOptions& options) {
   refuse_markup(source);
   if (options.format != GraphFormat::automatic) return read_table_as(options.format, source, options, true);
-  const std::vector<Alternative> alternatives = find_alternatives(source, options);
+  const auto alternatives = find_alternatives(source, options);
   if (alternatives.empty()) return read_table_as(GraphFormat::edge_list, source, options, true);
 
   const std::vector<std::string> notes = source.notes;
@@ -203,11 +198,7 @@ inline ParsedGraph parse_graph(Source source, const GraphFileOptions& options) {
   if (options.format != GraphFormat::automatic && (is_mesh || options.format != GraphFormat::matrix)) {
     source.fail("the file says that its format is ", format->name, "; leave format (--graph-format) unset");
   }
-  if (is_mesh) {
-    ParsedMesh mesh = format->read_mesh(source, options.text);
-    source.release();
-    return graph_of_mesh(source, format->name, std::move(mesh), options);
-  }
+  if (is_mesh) return graph_of_mesh(source, format->name, format->read_mesh(source, options.text), options);
   Entries entries = format->read_entries(source, options.text);
   source.release();
   return graph_of_entries(source, format->name, std::move(entries), options);

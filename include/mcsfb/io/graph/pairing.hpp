@@ -37,11 +37,7 @@ inline std::string describe_entry(const Entries& entries, std::size_t entry) {
   std::string text =
       concatenate("(", label(entries.places[entry].row), ", ", label(entries.places[entry].column), ") is ");
   const std::complex<double> value = entries.values[entry];
-  if (value.imag() == 0) {
-    append_number(text, value.real());
-  } else {
-    append_number(text, value);
-  }
+  value.imag() == 0 ? append_number(text, value.real()) : append_number(text, value);
   return text;
 }
 
@@ -97,14 +93,10 @@ class EntryPairing {
     ends.assign(entries_->vertices.count, 0);
     for (const Entries::Place& place : places) ++ends[std::min(place.row, place.column)];
     std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), 0);
-    std::vector<Slot> slots;
-    reserve_large(slots, places.size());
-    slots.resize(places.size());
+    std::vector<Slot> slots = large_vector<Slot>(std::ssize(places));
     for (int entry = 0; entry < std::ssize(places); ++entry) {
-      const int row = places[entry].row;
-      const int column = places[entry].column;
-      const int key = row >= column ? 2 * row : 2 * column + 1;
-      slots[ends[std::min(row, column)]++] = {key, entry};
+      const auto [row, column, unused] = places[entry];
+      slots[ends[std::min(row, column)]++] = {row >= column ? 2 * row : 2 * column + 1, entry};
     }
     return slots;
   }

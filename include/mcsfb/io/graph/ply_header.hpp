@@ -47,28 +47,19 @@ inline Cells ply_format(const Source& source) {
   return words.size() > 1 && words[0] == "format" ? words : Cells();
 }
 
-inline bool is_ply(const Source& source) {
-  return !ply_format(source).empty();
-}
-
 inline bool is_binary_ply(const Source& source) {
   const Cells format = ply_format(source);
   return !format.empty() && format[1] != "ascii";
 }
 
 inline BinaryType ply_type(const Source& source, const PlyHeader& header, std::string_view word) {
-  struct Named {
-    std::string_view name, sized_name;
-    char kind;
-    std::size_t size;
-  };
-  constexpr std::array types{Named{"char", "int8", 'i', 1},     Named{"uchar", "uint8", 'u', 1},
-                             Named{"short", "int16", 'i', 2},   Named{"ushort", "uint16", 'u', 2},
-                             Named{"int", "int32", 'i', 4},     Named{"uint", "uint32", 'u', 4},
-                             Named{"int64", "int64", 'i', 8},   Named{"uint64", "uint64", 'u', 8},
-                             Named{"float", "float32", 'f', 4}, Named{"double", "float64", 'f', 8}};
-  for (const Named& type : types) {
-    if (word == type.name || word == type.sized_name) return {header.big_endian, type.kind, type.size};
+  const std::array<Cells, 4> names{{{"char", "int8", "uchar", "uint8"},
+                                    {"short", "int16", "ushort", "uint16"},
+                                    {"int", "int32", "uint", "uint32", "float", "float32"},
+                                    {"int64", "uint64", "double", "float64"}}};
+  const char kind = word[0] == 'u' ? 'u' : word[0] == 'f' || word[0] == 'd' ? 'f' : 'i';
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (std::ranges::count(names[k], word) > 0) return {header.big_endian, kind, std::size_t{1} << k};
   }
   source.fail_at(header.lines, excerpt(word), " is not a PLY type");
 }

@@ -41,8 +41,7 @@ class Grid {
   }
 
   [[nodiscard]] Cells row(Index row) const {
-    const auto width = static_cast<Index>(table_.width());
-    return {cells_.begin() + row * width, cells_.begin() + (row + 1) * width};
+    return {cells_.data() + row * table_.width(), cells_.data() + (row + 1) * table_.width()};
   }
 
   [[nodiscard]] Cells keys(std::size_t column) const {

@@ -28,8 +28,7 @@ inline std::vector<std::string> ply_property_names(Index signals, const std::vec
   return names;
 }
 
-/// A row for each vertex: red, green, blue and perhaps alpha, each a whole number from 0 to 255.
-using Colours = Matrix<double>;
+using Colours = Matrix<double>;  ///< A row for each vertex: red, green, blue and perhaps alpha, from 0 to 255.
 
 /// The signal from blue through light grey to red, the ends and the middle of ParaView's default scale. A value that is
 /// not finite is black.

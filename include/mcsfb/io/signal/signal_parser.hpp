@@ -64,26 +64,11 @@ inline void warn_of_unnamed_values(Source& source, const VertexLabels& vertices)
   source.note("the values have no names, and were given to the vertices in the sorted order of theirs");
 }
 
-inline void warn_of_sentinel(Source& source, const Values& values) {
-  const std::optional<double> sentinel = find_sentinel(values);
-  if (!sentinel) return;
-  source.note("some values are ", *sentinel, ", far below the rest; if that means no reading, set missing (--missing ",
-              *sentinel, ")");
-}
-
 /// Refuses the integer that `source` had to round, or notes it.
 inline void report_rounded_integer(Source& source, const SignalFileOptions& options) {
   const std::string cause = "a double cannot hold the integer " + source.rounded_integer;
   if (options.verbatim) source.fail(cause, "; subtract an offset, or convert the values to floating point");
   source.note(cause, ", which was rounded");
-}
-
-/// The rounded integer may have been in a column that was not picked.
-inline bool has_rounded_integer(const Source& source, const Values& values) {
-  for (std::size_t i = 0; i < values.size() && !source.rounded_integer.empty(); ++i) {
-    if (std::abs(values[i].real()) >= exact_integer_limit) return true;
-  }
-  return false;
 }
 
 /// A file may have a row for each signal, which shows in the number of vertices, or in its having only one row. A
@@ -230,7 +215,10 @@ inline ParsedSignals parse_signals(Source& source, const SignalFileOptions& opti
     source.fail("the file has a ", parsed.is_transposed ? "column" : "row",
                 " for each vertex, against vertex_axis (--vertex-axis)");
   }
-  if (has_rounded_integer(source, parsed.array.values)) report_rounded_integer(source, options);
+  // The rounded integer may have been in a column that was not picked.
+  const auto is_large = [](double value) { return std::abs(value) >= exact_integer_limit; };
+  if (!source.rounded_integer.empty() && std::ranges::any_of(parsed.array.values.reals(), is_large))
+    report_rounded_integer(source, options);
   DenseArray& array = parsed.array;
   mark_missing_values(source, array, options);
   const Index count = options.vertices.count;
@@ -244,8 +232,9 @@ inline ParsedSignals parse_signals(Source& source, const SignalFileOptions& opti
   }
   if (wanted == Wanted::coordinates) {
     check_coordinates(source, parsed, options);
-  } else if (!options.verbatim) {
-    warn_of_sentinel(source, array.values);
+  } else if (const auto mark = options.verbatim ? std::nullopt : find_sentinel(array.values)) {
+    source.note("some values are ", *mark, ", far below the rest; if that means no reading, set missing (--missing ",
+                *mark, ")");
   }
   if (!parsed.by_vertex) warn_of_unnamed_values(source, options.vertices);
   return parsed;

@@ -1,9 +1,7 @@
 // Signals as text or CSV that reads back exactly.
 #pragma once
 
-#include <algorithm>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "mcsfb/io/options.hpp"

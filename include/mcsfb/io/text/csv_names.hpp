@@ -1,7 +1,6 @@
 // Vertex names in CSV, written so that a spreadsheet keeps them as text.
 #pragma once
 
-#include <algorithm>
 #include <string>
 #include <string_view>
 

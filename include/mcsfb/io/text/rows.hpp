@@ -113,11 +113,7 @@ class RowReader {
       } else if (at_attributes()) {
         cells_.push_back(trim(take(unread_.size())));
       } else {
-        const char* const start = unread_.data();
-        const std::size_t length =
-            std::find_if(unread_.begin(), unread_.end(), [](char c) { return is_blank(c); }) - unread_.begin();
-        unread_.remove_prefix(length);
-        cells_.emplace_back(start, length);
+        cells_.push_back(take(std::ranges::find_if(unread_, [](char c) { return is_blank(c); }) - unread_.begin()));
       }
     }
   }

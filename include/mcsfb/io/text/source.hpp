@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
@@ -99,28 +98,26 @@ inline std::string last_system_error() {
 inline constexpr std::string_view npy_magic = "\x93NUMPY";
 
 inline void refuse_compressed(const Source& source) {
-  using namespace std::string_view_literals;
-  struct Compression {
-    std::string_view magic, format, command;
-  };
-  constexpr std::array compressions{
-      Compression{"\x1F\x8B", "gzip", "gzip -dc"}, Compression{"\xFD\x37zXZ\0"sv, "xz", "xz -dc"},
-      Compression{"\x28\xB5\x2F\xFD", "zstd", "zstd -dc"}, Compression{"PK\x03\x04", "zip", "unzip -p"},
-      Compression{"BZh", "bzip2", "bzip2 -dc"}};
   const std::string_view start = std::string_view(source.bytes).substr(0, signature_bytes);
   const auto holds = [&](std::string_view text) { return start.find(text) != std::string_view::npos; };
-  for (const Compression& compression : compressions) {
-    if (!start.starts_with(compression.magic) || (compression.format == "bzip2" && !holds("1AY&SY"))) continue;
-    if (compression.format == "zip" && (holds("[Content_Types]") || holds("xl/") || holds("opendocument"))) {
-      source.fail("this is a spreadsheet workbook; save the sheet as CSV");
-    }
-    if (compression.format == "zip" && holds(".npy")) {
-      source.fail("this is a compressed NumPy archive (.npz), which cannot be read; load it, and save a graph with ",
-                  "scipy.io.mmwrite, a signal with numpy.save");
-    }
-    source.fail("the file is compressed with ", compression.format, "; pipe it in with `", compression.command,
+  const auto refuse = [&](bool matches, std::string_view format, std::string_view command) {
+    if (!matches) return;
+    source.fail("the file is compressed with ", format, "; pipe it in with `", command,
                 " FILE | ...` and give - as its name");
+  };
+  const bool is_zip = start.starts_with("PK\x03\x04");
+  if (is_zip && (holds("[Content_Types]") || holds("xl/") || holds("opendocument"))) {
+    source.fail("this is a spreadsheet workbook; save the sheet as CSV");
   }
+  if (is_zip && holds(".npy")) {
+    source.fail("this is a compressed NumPy archive (.npz), which cannot be read; load it, and save a graph with ",
+                "scipy.io.mmwrite, a signal with numpy.save");
+  }
+  refuse(is_zip, "zip", "unzip -p");
+  refuse(start.starts_with("\x1F\x8B"), "gzip", "gzip -dc");
+  refuse(start.starts_with(std::string_view("\xFD\x37zXZ\0", 6)), "xz", "xz -dc");
+  refuse(start.starts_with("\x28\xB5\x2F\xFD"), "zstd", "zstd -dc");
+  refuse(start.starts_with("BZh") && holds("1AY&SY"), "bzip2", "bzip2 -dc");
 }
 
 /// The whole of a file, or of standard input if the path is `-`.

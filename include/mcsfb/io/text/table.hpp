@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -92,13 +91,11 @@ class Table {
         if (count == 1) return std::find_if(header.begin(), header.end(), matches) - header.begin();
       }
     }
-    if (std::size_t position = 0; parse_plain(name, position) && position >= 1 && position <= width()) {
-      return position - 1;
-    }
-    if (headers_.empty())
-      source_->fail("there is no column ", excerpt(name), "; the columns are numbered 1 to ", width());
-    source_->fail("there is no column ", excerpt(name), "; the columns are ",
-                  listed({headers_[0].begin(), headers_[0].end()}));
+    std::size_t position = 0;
+    if (parse_plain(name, position) && position >= 1 && position <= width()) return position - 1;
+    source_->fail(
+        "there is no column ", excerpt(name), "; the columns are ",
+        headers_.empty() ? concatenate("numbered 1 to ", width()) : listed({headers_[0].begin(), headers_[0].end()}));
   }
 
   /// Moves to the next row of data.
