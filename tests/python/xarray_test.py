@@ -240,6 +240,24 @@ def test_values_stay_within_their_valid_range(tmp_path, dtype):
     assert ends[0] <= restored.min() and restored.max() <= ends[1] and 0 < abs(restored - cover).max() <= 0.03
 
 
+def test_an_altered_exact_variable_is_refused(tmp_path, random):
+    small = tmp_path / "small.nc"
+    with models.create(tmp_path / "run.nc") as file:
+        models.ugrid(file)
+        models.put(file, "large", "side other_side", random.integers(-2 ** 62, 2 ** 62, (300, 300)), "i8")
+    run("pack", tmp_path / "run.nc", "-o", small, "--relative-error", "1e-3")
+    assert_as_unpacked(small, tmp_path / "again.nc")
+    with xarray.open_dataset(small, engine="mcsfb", cache=False) as ours:
+        for index in np.zeros(models.X.size, int), slice(None, None, -1):
+            assert_array_equal(ours.x[index], models.X[index])
+    for name, index in ("large", (299, 7)), ("step", 2):
+        with netCDF4.Dataset(small, "a") as file:
+            file[name][index] += 1
+        with pytest.raises(mcsfb.Error, match=f"{name} in .*small.nc: .*checksum"):
+            xarray.load_dataset(small, engine="mcsfb", decode_times=False)
+    assert "level" in xarray.load_dataset(small, engine="mcsfb", drop_variables=["large", "step"])
+
+
 @pytest.mark.parametrize("packed", sorted(Path(models.__file__).parent.glob("stored/packed-*.nc")))
 def test_the_files_of_each_version_open(tmp_path, packed):
     assert_as_unpacked(packed, tmp_path / "again.nc")

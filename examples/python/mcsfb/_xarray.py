@@ -18,6 +18,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 import xarray
+from numpy.typing import NDArray
 from xarray.backends import (AbstractDataStore, BackendArray, BackendEntrypoint, CachingFileManager, NetCDF4DataStore,
                              StoreBackendEntrypoint)
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
@@ -32,6 +33,11 @@ from ._series import SeriesReader
 # The variables and files that are open share one codec for each graph, which is known by its bytes.
 _codecs: WeakValueDictionary[bytes, Codec] = WeakValueDictionary()
 _codecs_lock = threading.Lock()
+
+
+def _as_list(attribute: Any) -> list[Any]:
+    """netCDF4 gives a list of one entry as that entry."""
+    return list(np.ravel(attribute).tolist())
 
 
 def _codec_of(graph: bytes, max_memory: int | None) -> Codec:
@@ -73,14 +79,14 @@ class _PackedArray(BackendArray):
         self.name, self.shape, self.dtype = name, shape, dtype
         self._streams, self._graph, self._max_memory = streams, graph, max_memory
         self._axes: str = streams.attrs["axes"]
-        self._ends = [0, *np.atleast_1d(streams.attrs["ends"]).tolist()]
+        self._ends = [0, *_as_list(streams.attrs["ends"])]
         axes = self._axes
         if (len(axes) != len(shape) or "".join(sorted(axes.replace("l", ""))) not in ("v", "tv", "qv", "qtv")
                 or len(self._ends) != self._length("q") + 1 or self._ends != sorted(self._ends)):
             raise Error(f"{name} has the shape {shape}, which does not fit the axes {axes!r} and ends {self._ends[1:]}")
-        self._clips = np.ravel(streams.attrs.get("clips", [])).astype(float)
+        self._clips = _as_list(streams.attrs.get("clips", []))
         if len(self._clips) not in (0, 3 * self._length("q")):
-            raise Error(f"{name} needs three clips for each stream, but has {self._clips.tolist()}")
+            raise Error(f"{name} needs three clips for each stream, but has {self._clips}")
         self._codec: Codec | None = None
         self._idle: dict[int, SeriesReader] = {}
 
@@ -123,7 +129,7 @@ class _PackedArray(BackendArray):
             values = np.moveaxis(reader._matrix(time).reshape(-1, *layers), 0, [axis for axis, _ in axes].index("v"))
             for position, index in enumerate(key):
                 values = values[(slice(None),) * position + (index,)]
-            result[k] = _clipped(values, *self._clips[3 * stream:3 * stream + 3]) if self._clips.size else values
+            result[k] = _clipped(values, *self._clips[3 * stream:3 * stream + 3]) if self._clips else values
         if times[-1] + 1 < len(reader):
             self._idle = {stream: reader}
 
@@ -150,13 +156,36 @@ class _PackedArray(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
 
 
+def _checksum(values: NDArray[Any]) -> int:
+    """Σ (2i + 1) · (xᵢ xor ⌊xᵢ / 2³²⌋) modulo 2⁶⁴, over the bits xᵢ of the values. Blocks keep the memory small."""
+    bits, block, total = values.ravel().view(f"{values.dtype.byteorder}u{values.itemsize}"), 1 << 16, 0
+    for first in range(0, len(bits), block):
+        x = bits[first:first + block].astype(np.uint64)
+        total += int((2 * np.arange(first, first + len(x), dtype=np.uint64) + 1) @ (x ^ (x >> 32)))
+    return total % 2 ** 64
+
+
+class _CheckedArray(BackendArray):
+    """A variable that was kept exact. It is held to its checksum when it is read whole."""
+
+    def __init__(self, name: str, variable: xarray.Variable, checksum: int) -> None:
+        self.name, self.shape, self.dtype = name, variable.shape, variable.dtype
+        self._variable, self._checksum = variable, checksum
+
+    def _read(self, key: tuple[Any, ...]) -> Any:
+        values = self._variable[key].values
+        is_whole = values.size == self._variable.size and not any(isinstance(index, np.ndarray) for index in key)
+        if is_whole and _checksum(values) != self._checksum:
+            raise Error(f"{self.name}: the values do not match their checksum: they were damaged or changed after "
+                        "packing")
+        return values
+
+    def __getitem__(self, key: Any) -> Any:
+        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
+
+
 def _original_attributes(attributes: Mapping[Any, Any]) -> dict[str, Any]:
     return {name.removeprefix("mcsfb_reserved_"): value for name, value in attributes.items() if name != "mcsfb_values"}
-
-
-def _as_list(attribute: Any) -> list[str]:
-    """netCDF4 gives a list of one string as that string."""
-    return [attribute] if isinstance(attribute, str) else list(attribute)
 
 
 class _PackedStore(AbstractDataStore):
@@ -166,9 +195,11 @@ class _PackedStore(AbstractDataStore):
         self._root, self._group, self._packed = (NetCDF4DataStore(manager, group=path, mode="r")
                                                  for path in (None, group, "mcsfb"))
         self._max_memory = max_memory
-        if (version := self._packed.ds.version) != 1:
+        stated = self._packed.get_attrs()
+        if (version := stated["version"]) != 1:
             raise Error(f"{self._root.ds.filepath()} is a packed file of version {version}, but this release of mcsfb "
                         "reads version 1")
+        self._checksums = dict(zip(_as_list(stated.get("checked", [])), _as_list(stated.get("checksums", []))))
 
     def _length(self, path: str) -> int:
         group, name = posixpath.split(path)
@@ -176,10 +207,14 @@ class _PackedStore(AbstractDataStore):
 
     def _restored(self, name: str, variable: xarray.Variable, packed: Mapping[str, xarray.Variable]) -> xarray.Variable:
         attributes = _original_attributes(variable.attrs)
+        checksum = self._checksums.get(posixpath.join(self._group.ds.path, name))
+        name = f"{name} in {variable.encoding['source']}"
         if "mcsfb_values" not in variable.attrs:
+            if checksum is not None and variable.dtype.kind in "iufS":
+                data = indexing.LazilyIndexedArray(_CheckedArray(name, variable, checksum))
+                return xarray.Variable(variable.dims, data, attributes, variable.encoding)
             variable.attrs = attributes
             return variable
-        name = f"{name} in {variable.encoding['source']}"
         try:
             streams = packed[variable.attrs["mcsfb_values"]]
             paths = _as_list(streams.attrs["dimensions"])
