@@ -285,6 +285,14 @@ class Signals(CommandTest):
             self.mcsfb(f"{words} --column 2")
             np.testing.assert_array_equal(self.load("full.npy"), self.readings[1])
 
+    def test_as_many_times_as_vertices_with_a_column_short(self) -> None:
+        self.put("path.txt", "0 1\n1 2\n2 3\n")
+        for step in [1, 0.5]:
+            self.put("short.csv", "time,a,b,c\n" + lines((step * time, 3.5, 2.5, 1.5) for time in range(4)))
+            self.warned("info path.txt short.csv", "3 column(s)", "--vertex-axis 1")
+            self.assertNotIn("signal_layout", self.clean("info path.txt short.csv --vertex-axis 1"))
+            self.refused("info path.txt short.csv --vertex-axis 2", "3 column(s)")
+
     def test_an_array_with_a_row_for_each_signal(self) -> None:
         np.save(self.folder / "readings.npy", self.readings)
         words = "denoise graph.mtx readings.npy --noise 0 -o out.npy"

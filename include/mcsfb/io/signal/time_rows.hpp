@@ -192,9 +192,12 @@ inline std::optional<TimeRows> find_time_rows(Source& source, const Grid& grid, 
   TimeRows layout = place_in_order(grid, found, used, count);
   if (has_vertex_column(source, grid, layout, used, options, wanted)) return std::nullopt;
   if (const Index columns = std::ssize(layout.columns); columns != count) {
-    if (found.times.empty() || columns == 0 || grid.rows() == count) return std::nullopt;
-    source.fail("beside the times in column ", excerpt(found.heading[found.times[0]]), " there are ", columns,
-                " column(s), but the graph has ", count, " vertices");
+    if (found.times.empty() || columns == 0) return std::nullopt;
+    const std::string cause = concatenate("beside the times in column ", excerpt(found.heading[found.times[0]]),
+                                          " there are ", columns, " column(s), but the graph has ", count, " vertices");
+    if (grid.rows() != count || options.vertex_axis) source.fail(cause);
+    source.note(cause, ", so each row was taken for a vertex; to settle it, set vertex_axis (--vertex-axis 1)");
+    return std::nullopt;
   }
   warn_of_unused_names(source, grid, layout, options);
   return layout;
