@@ -78,6 +78,22 @@ class Packer {
   std::optional<SeriesCoder> coder_;
 };
 
+/// netCDF-C reads some files that it refuses to write, as with a type that their kind does not have. So the original's
+/// header is written on trial, as `unpack` will write it.
+void require_unpackable(const Dataset& original, const cli::Arguments& arguments) {
+  Contents contents = original.contents();
+  for (Group& group : contents) {
+    for (Variable& variable : group.variables) variable.chunks.clear();
+  }
+  Draft trial(arguments.output, {original.path(), arguments.netcdf.mesh}, original.kind());
+  try {
+    trial.define(contents);
+  } catch (const Error& error) {
+    fail(original.path(), " could not be unpacked, since its header cannot be written again: ", error.what());
+  }
+  trial.discard();
+}
+
 /// The bytes that are passed over: once to copy, and otherwise to encode, to check, and perhaps to find the range.
 std::size_t work_of(const std::vector<Field>& fields) {
   std::size_t work = 0;
@@ -124,6 +140,7 @@ cli::Report run_pack(const cli::Arguments& arguments, cli::Console& console) {
   for (const Field* field : packed) paths.push_back(field->variable->path);
 
   Contents contents = packed_contents(model.data, paths);
+  require_unpackable(model.data, arguments);
   Draft draft(arguments.output, {asked.input, asked.mesh}, netcdf4);
   draft.define(contents);
   Meter meter{console.progress(), "packing", work_of(fields)};

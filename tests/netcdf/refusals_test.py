@@ -8,6 +8,7 @@ import subprocess
 import unittest
 
 import netCDF4
+import numpy as np
 from harness import PROGRAM
 
 import models
@@ -75,6 +76,12 @@ class Refusals(PackingTest):
                 (lambda file: file["x"].setncattr("mcsfb_values", "a"), "mcsfb_values cannot be kept")]:
             self.make(lambda file: (models.ugrid(file), change(file)))
             self.refused(PACK, message)
+
+    def test_a_file_that_netcdf_reads_but_would_not_write(self):
+        self.make(lambda file: (models.ugrid(file), put(file, "wet", "node", X, "i1", a=np.int8(1))), "NETCDF3_CLASSIC")
+        path, name = self.folder / "run.nc", b"\1a\0\0\0\0\0\0"
+        path.write_bytes(path.read_bytes().replace(name + b"\1", name + b"\7"))  # From byte to unsigned byte.
+        self.refused(PACK, "run.nc could not be unpacked, since its header cannot be written again")
 
     def test_wrong_files(self):
         for words, message in [("pack small.nc -o x.nc --max-error 1", "packed already"),

@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <csignal>
+#include <utility>
 
 #include "mcsfb/io/output.hpp"
 
@@ -101,6 +102,10 @@ void Draft::define_attributes(const Object& owner) const {
     }
     check(status, owner.where() + ": attribute " + attribute.name);
   }
+}
+
+void Draft::discard() {
+  nc_abort(std::exchange(handle_.id, -1));
 }
 
 void Draft::commit() {

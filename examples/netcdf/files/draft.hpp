@@ -33,6 +33,8 @@ class Draft {
   void define_attributes(const Object& owner) const;
 
   void commit();
+  /// Ends it without the last writes, which would bring a classic file to its full size.
+  void discard();
 
  private:
   std::string output_;
