@@ -40,10 +40,11 @@ Draft::Draft(const std::string& output, const std::vector<std::string>& inputs, 
   require(!detail::is_stream(output), output, ": netCDF is written to a regular file, and not to a pipe or device");
   const std::filesystem::path target = std::filesystem::weakly_canonical(detail::writable_target(output));
   file_ = std::make_unique<detail::TemporaryFile>(target, detail::TemporaryFile::named);
-  check(nc_create(file_->name().c_str(), NC_CLOBBER | kind.mode, &handle_.id), output + ": cannot write the file");
+  name_ = file_->name();
+  check(nc_create(name_.c_str(), NC_CLOBBER | kind.mode, &handle_.id), output + ": cannot write the file");
   // Every value is written, so a classic file need not be filled first. netCDF-4 would record this setting.
   if (!kind.is_hdf5()) check(nc_set_fill(handle_.id, NC_NOFILL, nullptr), output);
-  draft_name = file_->name().c_str();
+  draft_name = name_.c_str();
   for (const int signal : {SIGHUP, SIGINT, SIGTERM, SIGXFSZ}) {
     if (std::signal(signal, remove_draft) == SIG_IGN) std::signal(signal, SIG_IGN);
   }

@@ -40,6 +40,7 @@ class Draft {
   std::string output_;
   Kind kind_;
   std::unique_ptr<detail::TemporaryFile> file_;
+  std::string name_;  ///< Of that file, for the signal handler.
   Handle handle_;
   std::map<std::string, int> dimension_ids_;
 };
