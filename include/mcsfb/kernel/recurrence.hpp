@@ -49,7 +49,14 @@ class Recurrence {
     return *scratch_;
   }
 
-  /// Term k is T_k x, for k from 0 to `order`. At step 0, `visit` writes x into the term.
+  /// The term that step 0 of the next `chebyshev` starts with.
+  [[nodiscard]] Block<Real>& first_term() {
+    if (last_step_ < 0) terms_[0].set_zero();
+    last_step_ = 0;
+    return terms_[0];
+  }
+
+  /// Term k is T_k x, for k from 0 to `order`. At step 0, `visit` writes x into the term, unless it is in `first_term`.
   void chebyshev(int order, const Visit& visit) { run(order, 1, false, visit); }
 
   /// Clenshaw's sum Σ T_k c_k, the adjoint of `chebyshev`. At step s, `visit` adds c_{order - s} to the term. The last

@@ -15,10 +15,11 @@
 namespace mcsfb::detail {
 
 /// Row i of `block` becomes row `source[i]` of the columns from `first` on. `means`, if given, holds the `parts`
-/// of a number to subtract from each vector.
+/// of a number to subtract from each vector. Inlined, it takes twice as long with GCC 12, which spills the loop's
+/// pointers.
 template <class Real>
-void load_rows(const ConstRealView<Real>& from, Index first, std::span<const Row> source, Block<Real>& block,
-               Tiles tiles, const Real* means = nullptr, Index parts = 1) {
+[[gnu::noinline]] void load_rows(const ConstRealView<Real>& from, Index first, std::span<const Row> source,
+                                 Block<Real>& block, Tiles tiles, const Real* means = nullptr, Index parts = 1) {
   const Index end = std::min(tiles.last_row(), std::ssize(source));
   const Index lanes = block.lanes();
   // Tile by tile, so that the rows stay in the first-level cache from one vector to the next.

@@ -85,11 +85,17 @@ class PolynomialBank {
     Coefficients<Scalar> result{design_, large_matrix<Scalar>(design_->atoms(), signals.cols())};
     if (design_->mean_removed) result.means = column_means<Scalar>(signals);
     const auto analyze_group = [&](Recurrence<Real>& recurrence, Index first) {
-      const auto load = [&](Block<Real>& x, Tiles tiles) {
+      Load<Real> load = [&](Block<Real>& x, Tiles tiles) {
         const Scalar* means = design_->mean_removed ? result.means.data() + first : nullptr;
         load_rows(read_parts(signals), first, op_.layout().source, x, tiles, reinterpret_cast<const Real*>(means),
                   op_.parts());
       };
+      if (recurrence.vectors() == 1) {
+        // One signal is still in the cache now. Between the steps, each of its scattered reads would wait for memory.
+        Block<Real>& x = recurrence.first_term();
+        x.for_tiles([&](Tiles tiles) { load(x, tiles); });
+        load = [](Block<Real>& /*x*/, Tiles /*tiles*/) {};
+      }
       if constexpr (std::is_same_v<Real, double>) {
         if (windows_ && recurrence.vectors() == 1) {
           Block<double>& sums = recurrence.scratch(windows_->size());
