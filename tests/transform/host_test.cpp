@@ -108,7 +108,10 @@ TEST_CASE("the host's free memory is returned to the system only if that is swit
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
   const std::size_t in_use = mallinfo2().uordblks;
   std::vector<std::vector<char>> blocks(50, std::vector<char>(size, 1));
-  if (mallinfo2().uordblks < in_use + size) return WARN("skipped: malloc is not glibc's");
+  if (mallinfo2().uordblks < in_use + size) {
+    WARN("skipped: malloc is not glibc's");
+    return;
+  }
   void* hole = blocks[25].data() + 1024;
   std::size_t room = size;
   std::align(page, page, hole, room);
