@@ -91,6 +91,7 @@ void run(const std::set<std::string>& words) {
     compare({title, "64 times"}, coders, tide(graph.coordinates), rounds);
     const Eigen::VectorXd field = waves(graph.coordinates, 100) + 0.02 * white_noise(graph.adjacency.rows(), 0);
     compare({title, "one field"}, coders, field.cast<float>(), 5 * rounds);
+    compare({title, "one smooth field"}, coders, waves(graph.coordinates, 100).cast<float>(), 5 * rounds);
   }
 }
 

@@ -70,6 +70,12 @@ class Adjacency {
     for (Index i = 0; i < to - from; ++i) means[i] = shift_rounded(means[i], format::share_bits);
   }
 
+  [[nodiscard]] Word mean(const Word* x, Index row) const {
+    Word sum = 0;
+    for_each_neighbour(row, [&](Index other, Word share) { sum += share * x[other]; });
+    return shift_rounded(sum, format::share_bits);
+  }
+
   /// Calls `visit(neighbour, share)`.
   template <class Visit>
   void for_each_neighbour(Index row, const Visit& visit) const {

@@ -80,7 +80,7 @@ class ChunkEncoder {
   /// Without a bound on each value, a dead zone and finer steps on the coarse rungs give less error for the bytes.
   [[nodiscard]] bool bounded() const { return !options_->nmse && !options_->bits; }
   [[nodiscard]] double rounding() const { return bounded() ? 0.5 : 0.41; }
-  [[nodiscard]] Word taper() const { return bounded() ? iknob(20, 0) : iknob(21, 3); }
+  [[nodiscard]] Word taper() const { return bounded() ? 0 : 2; }
 
   void encode_signal(double half_range) {
     const double each_part = parts_ == 2 ? 0.7071067 : 1;  // Just under 1/√2.
@@ -157,11 +157,15 @@ class ChunkEncoder {
     if (tries || predictors_.median == Median::none) fit_weights(start.zeros_are_known);
     double bytes = 0;
     if (tries) {
-      sample.base.resize(sample.targets.size());
-      for (Index i = 0; i < std::ssize(sample.base); ++i)
-        chunk_.base(signal_.weights, trials_.rows()[i], trials_.rows()[i] + 1, &sample.base[i]);
-      if (number > 0) sample.nearest = sampled_targets_[chunk_.nearest().front()];
+      for (const Row row : number > 0 ? std::span(trials_.rows()) : std::span<const Row>()) {
+        if (!signal_.weights.empty()) chunk_.base(signal_.weights, row, row + 1, &sample.base.emplace_back());
+        sample.nearest.push_back(chunk_.nearest_reference()[row]);
+      }
+      if (number > 0 && predictors_.median == Median::none)
+        sample.nearest_targets = sampled_targets_[chunk_.nearest().front()];
+      sample.signals_ahead = std::max<Index>(2 * number, 1);
       std::tie(predictors_, bytes) = trials_.best(sample, start, options_->effort, rounding());
+      if (number == 0 && !forced && quantizer.width() > 1) confirm_median(start);
       tried_on_ = forced ? std::nullopt : std::optional(quantizer.mapping);
       chosen_ = true;
     }
@@ -169,12 +173,20 @@ class ChunkEncoder {
     return bytes;
   }
 
+  /// On patches a median can win by chance. A chunk's first signal, which may be its only one, is worth a whole trial.
+  void confirm_median(InterpolationRule rule) {
+    if (predictors_.median == Median::none || std::ssize(trials_.rows()) == pyramid_->size()) return;
+    const SampledSignal whole{signal_.quantizer.width(), signal_.mask, source_.targets()};
+    rule.smoothing = 2;
+    const Predictors other{Median::none, rule};
+    if (trials_.bytes(whole, other, rounding()) < trials_.bytes(whole, predictors_, rounding())) predictors_ = other;
+  }
+
   /// The trial has no base, which would favour the references' choice. A change must pay for the break that it makes.
   void choose_zeros(const SampledSignal& sample) {
     const auto bytes = [&](bool known) { return trials_.bytes(sample, {Median::none, {0, 0, known}}, rounding()); };
-    if (bytes(!zeros_are_known_) * (zeros_tried_ ? knob(22, 1.1) : 1) < bytes(zeros_are_known_))
+    if (bytes(!zeros_are_known_) * (zeros_tried_ ? 1.03 : 1) < bytes(zeros_are_known_))
       zeros_are_known_ = !zeros_are_known_;
-    if (knob(23, -1) >= 0) zeros_are_known_ = knob(23, -1) > 0;
     zeros_tried_ = true;
   }
 
@@ -184,6 +196,10 @@ class ChunkEncoder {
     const bool scales = now.mapping != Quantizer::exact && now.mapping == before.mapping;
     const double ratio = scales ? std::min(before.spacing() / now.spacing(), 64.0) : 1;
     const Multipliers plain{static_cast<Word>(std::llround(std::ldexp(ratio, format::multiplier_bits)))};
+    signal_.weights = chunk_.number() > 0 ? plain : Multipliers();
+    if (chunk_.number() == 0 ||
+        fit_.repeats(source_.targets(), now.width(), *signal_.mask, chunk_.nearest_reference(), plain[0]))
+      return;
     signal_.weights = fit_.weights(source_.targets(), now.width(), *signal_.mask, zeros_are_known, chunk_.nearest(),
                                    chunk_.model().weights(), plain);
   }

@@ -27,7 +27,7 @@ class CodecGraph {
 
   [[nodiscard]] RealMatrix sorted() const {
     RealMatrix graph = weights_.graph;
-    sort_entries(graph);
+    if (!weights_.sorted) sort_each_row(graph);
     return graph;
   }
 

@@ -12,6 +12,9 @@ namespace mcsfb::detail {
 /// A signed integer modulo 2⁶⁴. It is held unsigned, so that no stream can cause an overflow.
 using Word = std::uint64_t;
 
+/// log₂(1 + magnitude) in fixed point, taken as linear between powers of two.
+using Size = std::uint32_t;
+
 inline std::int64_t as_signed(Word word) {
   return static_cast<std::int64_t>(word);
 }
@@ -19,21 +22,6 @@ inline std::int64_t as_signed(Word word) {
 /// word / 2^bits to the nearest integer, with halves rounded up.
 inline Word shift_rounded(Word word, unsigned bits) {
   return static_cast<Word>(as_signed(word + (Word{1} << (bits - 1))) >> bits);
-}
-
-#ifdef TUNE
-inline double knobs[64];
-inline bool knob_set[64];
-inline double knob(int k, double v) {
-  return knob_set[k] ? knobs[k] : v;
-}
-#else
-constexpr double knob(int, double v) {
-  return v;
-}
-#endif
-inline Word iknob(int k, Word v) {
-  return static_cast<Word>(knob(k, static_cast<double>(v)));
 }
 
 namespace format {
@@ -68,12 +56,29 @@ inline constexpr int most_effort = 4;
 inline constexpr Word taper_unit = 32;
 inline constexpr Word narrowest_step = 7;
 
-// Entropy coding.
+// The tables of the entropy coder.
 inline constexpr unsigned size_bits = 11;  ///< The size of a code, log₂(1 + |code|), is a multiple of 2⁻¹¹.
-inline constexpr Index batch_rows = 32;    ///< The rows whose contexts are made together.
+inline constexpr Size largest_size = 0xFFFF;
 inline constexpr std::uint32_t count_per_symbol = 256;
-inline std::uint32_t prior_count = 8 * count_per_symbol;
-inline std::uint32_t most_count = 1U << 20U;  ///< A table's counts are halved beyond this sum.
+inline constexpr std::uint32_t prior_count = 24 * count_per_symbol;
+inline constexpr std::uint32_t most_count = 1U << 17U;  ///< A table's counts are halved beyond this sum.
+
+// The forecast of a code's size. Weights are in 32nds.
+inline constexpr Size whole_weight = 32;
+inline constexpr Index batch_rows = 32;  ///< The rows whose contexts are made together.
+inline constexpr Index feedback_batch_rows = 16;
+inline constexpr Size trend_batches = 8;
+inline constexpr Size near_prior = 64U << size_bits;
+inline constexpr Size history_prior = 4U << size_bits;
+inline constexpr Size contrast_floor = 40;
+inline constexpr Size recent_weight = 4;        ///< The latest batches, against the neighbours.
+inline constexpr Size own_history_weight = 26;  ///< A row's history, against its neighbours'.
+inline constexpr Size history_weight = 18;      ///< The earlier signals, against this one.
+inline constexpr Size own_size_weight = 22;     ///< A row's size against its forecast, in what it tells its neighbours.
+inline constexpr Size newest_weight = 10;       ///< A row's size, against its history.
+inline constexpr Size feedback_weight = 7;      ///< A row's size, against what an earlier neighbour had.
+inline constexpr Size spread_weight = 8;        ///< Under a median: the neighbours' spread, against their sizes.
+inline constexpr Size latest_weight = 2;        ///< Under a median: a row's size, against those of the rows before.
 
 }  // namespace format
 }  // namespace mcsfb::detail

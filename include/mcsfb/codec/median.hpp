@@ -95,6 +95,7 @@ class MedianModel {
         ++around.counts[changed_[other]];
         if (changed_[other] == 0 && median == Median::changes) return;
         around.symbols.push_back(as_signed(symbols[other]));
+        around.rows.push_back(other);
         around.size += sizes_[other];
       });
       bool changed = mask.has_code(row);
@@ -117,12 +118,14 @@ class MedianModel {
  private:
   /// A row's earlier neighbours that have a code.
   struct Neighbours {
+    std::vector<Index> rows;
     std::vector<std::int64_t> symbols;
     std::array<unsigned, 2> counts{};  ///< Of those that equal the reference, and of the others.
     Word size = 0;                     ///< The sum of their residuals' sizes.
 
     void clear() {
       symbols.clear();
+      rows.clear();
       counts = {};
       size = 0;
     }
@@ -133,10 +136,13 @@ class MedianModel {
     const Word count = table_size_.code(coder, table.size() - 1) + 1;
     require(count - 1 < static_cast<Word>(pyramid_->size()), "a table has more values than there are vertices");
     table.resize(count);
-    Word before = 0;
-    for (std::int64_t& entry : table) {
-      before += static_cast<Word>(gap_.code_signed(coder, as_signed(static_cast<Word>(entry) - before)));
-      entry = as_signed(before);
+    const Word least = magnitude_of(table[0]);
+    const auto width = static_cast<unsigned>(coder.raw(std::bit_width(least), 7));
+    require(width <= 64, "a table's first value is too wide");
+    table[0] = code_sign(coder, table[0], code_raw(coder, least, width));
+    for (std::size_t k = 1; k < count; ++k) {
+      const Word next = static_cast<Word>(table[k - 1]) + 1;
+      table[k] = as_signed(next + gap_.code(coder, static_cast<Word>(table[k]) - next));
     }
     return table;
   }
@@ -149,9 +155,9 @@ class MedianModel {
     const auto [least, most] = std::ranges::minmax(around.symbols);
     const Word median = least == most ? static_cast<Word>(least) : median_of(around.symbols);
     const auto agreeing = static_cast<Word>(std::ranges::count(around.symbols, as_signed(median)));
-    const Word nearby = (around.size + recent_) / (count + 1);
-    const Word spread = size_of(static_cast<Word>(most) - static_cast<Word>(least));
-    const Word expected = spread > 0 ? (spread + iknob(14, 3) * nearby) / (iknob(14, 3) + 1) : nearby;
+    const auto nearby = static_cast<Size>((around.size + recent_) / (count + 1));
+    const Size spread = size_of(static_cast<Word>(most) - static_cast<Word>(least));
+    const Size expected = spread > 0 ? blend(nearby, spread, format::spread_weight) : nearby;
     const std::int64_t residual = as_signed(symbol - median);
     const Word activity = std::min<Word>(std::bit_width(nearby / (one_bit / 16)), 7);
     Word magnitude = 0;
@@ -164,21 +170,26 @@ class MedianModel {
           at_end
               ? median > 0
               : coder.bit(is_below_[least < as_signed(median) ? 1 : 0][most > as_signed(median) ? 1 : 0], residual < 0);
-      magnitude = 1 + (ranks == 2 ? 0
-                                  : distance_.code(coder, distance_.context(expected, spread > 0 ? 1 : 0),
-                                                   magnitude_of(residual) - 1));
+      const Size table = 2 * MagnitudeModel::size_class(expected) + (spread > 0 ? 1 : 0);
+      const Size shift = MagnitudeModel::shift(expected);
+      const Word excess = magnitude_of(residual) - 1;
+      magnitude = 1;
+      if (ranks != 2)
+        magnitude += distance_.code_rest(coder, distance_.code_symbol(coder, table, shift, excess), shift, excess);
       symbol += below ? -magnitude : magnitude;
     }
-    sizes_[row] = static_cast<std::uint32_t>((size_of(magnitude) + nearby) / 2);
-    recent_ = (15 * recent_ + size_of(magnitude)) / 16;
+    const Size size = size_of(magnitude);
+    sizes_[row] = (size + nearby) / 2;
+    recent_ = blend(recent_, size, format::latest_weight);
+    for (const Index other : around.rows) sizes_[other] = blend(sizes_[other], size, format::feedback_weight);
     return symbol;
   }
 
   const Pyramid* pyramid_;
   // For each row, as of this signal if it has reached the row, and else of the one before.
   std::vector<std::uint8_t> changed_;
-  std::vector<std::uint32_t> sizes_;
-  Word recent_ = one_bit;  ///< A moving average of the residuals' sizes.
+  std::vector<Size> sizes_;
+  Size recent_ = one_bit;  ///< A moving average of the residuals' sizes.
   std::array<std::array<std::array<BitModel, 4>, 4>, 2> is_changed_{};
   std::array<std::array<std::array<BitModel, 3>, 4>, 8> misses_{};
   std::array<std::array<BitModel, 2>, 2> is_below_{};

@@ -2,6 +2,7 @@
 // its neighbours, since the interpolation takes care of what is smooth.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <span>
 #include <vector>
@@ -17,7 +18,7 @@ class ReferenceFit {
     for (const Pyramid::Level& level : pyramid.levels()) {
       for (const Adjacency& rung : level.rungs) {
         if (rung.first == 0) continue;
-        sample_rows(rung.first, rung.last, static_cast<Index>(knob(19, 256)), [&](Index row, double importance) {
+        sample_rows(rung.first, rung.last, sample_size, [&](Index row, double importance) {
           sample_.push_back({row, &rung, importance});
         });
       }
@@ -31,11 +32,22 @@ class ReferenceFit {
     for (const Place& place : sample_) details.push_back(detail(place, points));
   }
 
+  /// Whether nearly all `targets` lie within half a step of `multiplier` times the `reference`. Nearly all codes are 0
+  /// then, which a fit does not see: it would lower the weight, to damp the reference's rounding errors.
+  [[nodiscard]] bool repeats(std::span<const Word> targets, Word width, const Mask& mask, const Reference& reference,
+                             Word multiplier) const {
+    std::array<double, 2> rows{};  // That are within half a step, and that are not.
+    for (const Place& place : sample_) {
+      const Word change = targets[place.row] - shift_rounded(multiplier * reference[place.row], format::multiplier_bits);
+      if (mask.has_code(place.row)) rows[magnitude_of(as_signed(change)) > width / 2 ? 1 : 0] += place.importance;
+    }
+    return 1000 * rows[1] <= rows[0];
+  }
+
   /// The weights for a signal's `targets`, given the weights `before` and those of the `plain` difference.
   [[nodiscard]] Multipliers weights(std::span<const Word> targets, Word width, const Mask& mask, bool zeros_are_known,
                                     std::span<const Index> nearest, const Multipliers& before,
                                     const Multipliers& plain) const {
-    if (nearest.empty()) return {};
     std::vector<Index> usable;
     for (Index i = 0; i < std::ssize(sample_); ++i) {
       bool known = mask.has_code(sample_[i].row);
@@ -60,6 +72,8 @@ class ReferenceFit {
   }
 
  private:
+  static constexpr Index sample_size = 512;  ///< Of each rung.
+
   struct Place {
     Index row;
     const Adjacency* rung;
@@ -67,9 +81,7 @@ class ReferenceFit {
   };
 
   static double detail(const Place& place, std::span<const Word> points) {
-    Word sum = 0;
-    place.rung->for_each_neighbour(place.row, [&](Index other, Word share) { sum += share * points[other]; });
-    return static_cast<double>(as_signed(points[place.row] - shift_rounded(sum, format::share_bits)));
+    return static_cast<double>(as_signed(points[place.row] - place.rung->mean(points.data(), place.row)));
   }
 
   std::vector<Place> sample_;

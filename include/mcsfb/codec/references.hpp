@@ -67,10 +67,16 @@ class Reference {
 
   /// sums[i] += multiplier · (the point of the row `from` + i).
   void accumulate(Word multiplier, Index from, Index to, Word* sums) const {
-    const auto add = [&](const auto* points) {
-      for (Index i = 0; i < to - from; ++i) sums[i] += multiplier * static_cast<Word>(points[from + i]);
+    const auto add = [&](auto factor, const auto* points) {
+      for (Index i = 0; i < to - from; ++i) sums[i] += static_cast<Word>(factor * points[from + i]);
     };
-    wide_.empty() ? add(narrow_.data()) : add(wide_.data());
+    if (!wide_.empty()) return add(multiplier, wide_.data());
+    // The processor does not follow sixteen arrays that are read in turns.
+    for (Index next = to; next < std::min(2 * to - from, std::ssize(narrow_)); next += 16)
+      __builtin_prefetch(&narrow_[next]);
+    // A product of two numbers of 32 bits is the faster one.
+    const std::int64_t small = static_cast<std::int32_t>(multiplier);
+    small == as_signed(multiplier) ? add(small, narrow_.data()) : add(multiplier, narrow_.data());
   }
 
  private:

@@ -34,8 +34,7 @@ class Regression {
     for (const Multipliers& candidate : others) consider(candidate);
     if (count == 0 || target.size() <= format::most_references) return best;
     // Iteratively reweighted least squares, for the cost that `bits` estimates.
-    Matrix<double> factor = cholesky(best);
-    for (int round = 0; round < knob(0, 1); ++round) factor = cholesky(solve(factor, count, before, false));
+    const Matrix<double> factor = cholesky(solve(cholesky(best), count, before, false));
     for (Index first = 1; first < 2 * count; first *= 2) consider(solve(factor, std::min(first, count), before, true));
     return best;
   }
@@ -53,13 +52,12 @@ class Regression {
 
   /// A residual r takes about log₂(1 + 4 r²) / 2 bits.
   [[nodiscard]] double bits(const Multipliers& multipliers, const Multipliers& before) const {
-    const Eigen::ArrayXf spread = (1 + knob(1, 4) * residuals(multipliers).array().square()).min(1e30).cast<float>();
+    const Eigen::ArrayXf spread = (1 + 4 * residuals(multipliers).array().square()).min(1e30).cast<float>();
     double sum = static_cast<double>((spread.log() * importance.array().cast<float>()).sum()) / std::log(4.0);
     if (multipliers == before) return sum;
     for (std::size_t k = 0; k < multipliers.size(); ++k) {
       const Word change = magnitude_of(as_signed(multipliers[k] - (k < before.size() ? before[k] : 0)));
-      sum += knob(2, 1) *
-             (change == 0 ? 1 : 4 + 2 * static_cast<double>(std::bit_width(change >> std::countr_zero(change))));
+      sum += change == 0 ? 1 : 4 + 2 * static_cast<double>(std::bit_width(change >> std::countr_zero(change)));
     }
     return sum + 4;
   }
@@ -68,7 +66,9 @@ class Regression {
   /// that `guess` predicts well.
   [[nodiscard]] Matrix<double> cholesky(const Multipliers& guess) const {
     const Index count = predictors.cols();
-    const Vector<double> trust = importance.array() / (knob(3, 0.3) + residuals(guess).array().square());
+    const Eigen::ArrayXd squares = residuals(guess).array().square();
+    const double typical = static_cast<double>(std::exp((squares + 0.25).min(1e30).cast<float>().log().mean()));
+    const Vector<double> trust = importance.array() / (0.05 + typical + squares);
     Matrix<double> factor = Matrix<double>::Zero(count, count + 1);
     for (Index i = 0; i < count; ++i) {
       const Vector<double> trusted = trust.cwiseProduct(predictors.col(i));
@@ -92,7 +92,7 @@ class Regression {
     for (Index i = count; i-- > 0;) {
       double rest = factor(i, factor.cols() - 1);
       for (Index j = i; j < count; ++j) rest -= factor(i, j) * static_cast<double>(as_signed(result[j])) * unit;
-      const int power = coarse ? std::ilogb(std::clamp(knob(4, 4) / factor(i, i), unit, 0.25)) : std::ilogb(unit);
+      const int power = coarse ? std::ilogb(std::clamp(4 / factor(i, i), unit, 0.25)) : std::ilogb(unit);
       const double change = std::clamp(rest / factor(i, i), -largest, largest);
       result[i] += static_cast<Word>(std::llround(std::ldexp(change, -power))) << (power - std::ilogb(unit));
     }

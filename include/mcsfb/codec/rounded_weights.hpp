@@ -15,22 +15,6 @@
 
 namespace mcsfb::detail {
 
-/// Sorts each row's entries by column, so that nothing depends on the order in which they were stored.
-inline void sort_entries(RealMatrix& graph) {
-  Pattern& pattern = graph.pattern;
-  std::vector<std::pair<Row, double>> entries;
-  for (Row i = 0; i < pattern.size(); ++i) {
-    if (std::ranges::is_sorted(pattern.neighbours(i))) continue;
-    entries.clear();
-    for (auto k = pattern.starts[i]; k < pattern.starts[i + 1]; ++k)
-      entries.emplace_back(pattern.columns[k], graph.values[k]);
-    std::ranges::sort(entries);
-    for (std::size_t k = 0; k < entries.size(); ++k) {
-      std::tie(pattern.columns[pattern.starts[i] + k], graph.values[pattern.starts[i] + k]) = entries[k];
-    }
-  }
-}
-
 /// The exponent of a weight, above the leading bits of its mantissa.
 inline Word grade_of(Word weight_bits) {
   return (weight_bits + format::grade_offset) >> format::grade_shift;

@@ -12,21 +12,24 @@
 
 namespace mcsfb::detail {
 
-/// A signal on the rows of the sample.
+/// A signal on the rows of the sample, or on all rows.
 struct SampledSignal {
   Word width = 1;
   SharedMask mask{};
   std::vector<Word> targets{};
   std::vector<Word> base{};
-  std::vector<Word> nearest{};  ///< The targets of its first reference, if it has one.
+  std::vector<Word> nearest{};  ///< The points of its first reference, if it has one.
+  /// The targets of that reference, if it was interpolated. Under a median it would have been their whole steps.
+  std::vector<Word> nearest_targets{};
+  Index signals_ahead = 1;  ///< About how many signals the choice will serve.
 };
 
 class Trials {
  public:
   /// A small graph is its own sample.
   explicit Trials(const Pyramid& pyramid) : whole_(&pyramid) {
-    constexpr Index patches = 16;
-    const Index patch_size = std::clamp<Index>(pyramid.size() / 32, static_cast<Index>(knob(15, 4096)), 8192) / patches;
+    constexpr Index patches = 8;
+    const Index patch_size = std::clamp<Index>(pyramid.size() / 32, 4096, 8192) / patches;
     if (pyramid.size() <= 2 * patches * patch_size) {
       rows_.resize(pyramid.size());
       std::iota(rows_.begin(), rows_.end(), Row{0});
@@ -72,23 +75,12 @@ class Trials {
     return result;
   }
 
+  /// A change to a median that needs a reference costs more for its first signal than for the later ones.
   [[nodiscard]] double bytes(const SampledSignal& sample, const Predictors& predictors, double rounding) const {
-    const Pyramid& pyramid = part_ ? *part_ : *whole_;
-    CodedSignal signal{.mask = sample.mask, .predictors = predictors, .codes = sample.targets};
-    if (sample.width > 1) signal.quantizer.mapping = Quantizer::linear;
-    if (predictors.median == Median::none) {
-      for (std::size_t row = 0; row < sample.base.size(); ++row) signal.codes[row] -= sample.base[row];
-      std::vector<Word> x(rows_.size());
-      Interpolator(pyramid).run(
-          {predictors.interpolation, sample.width, sample.mask.get(), &signal.mixes, signal.codes, rounding},
-          pyramid.depth(), x);
-    } else {
-      for (Word& code : signal.codes) code = steps_of(code, sample.width);
-    }
-    RangeEncoder coder;
-    SignalModel(pyramid).code_residuals(std::span(&coder, 1), signal, 1, pyramid.depth(),
-                                        [&](Index row) { return sample.nearest[row]; });
-    return static_cast<double>(coder.finish().size());
+    const double first = bytes(sample, predictors, rounding, sample.nearest);
+    if (!needs_reference(predictors.median) || sample.nearest_targets.empty()) return first;
+    const double later = bytes(sample, predictors, rounding, sample.nearest_targets);
+    return later + (first - later) / static_cast<double>(sample.signals_ahead);
   }
 
   /// The predictors with the fewest bytes, and those bytes. A slower one must pay for its time. `start` has the taper,
@@ -97,15 +89,24 @@ class Trials {
                                                    double rounding) const {
     std::pair best(Predictors(), std::numeric_limits<double>::max());
     const bool in_series = !sample.nearest.empty();
-    const auto consider = [&](const Predictors& predictors, double slowness) {
-      const double cost = bytes(sample, predictors, rounding) * (1 + slowness * (in_series ? knob(16, 1) : 0.25));
+    const auto consider = [&](const Predictors& predictors, double surcharge) {
+      const double cost = bytes(sample, predictors, rounding) * (1 + surcharge);
       if (cost < best.second) best = {predictors, cost};
     };
-    for (start.smoothing = 0; start.smoothing <= 2; ++start.smoothing)
-      consider({Median::none, start}, 0.015 * static_cast<double>(start.smoothing));
-    start.smoothing = effort + 1;
-    if (effort > 1) consider({Median::none, start}, 0.03);
-    constexpr double serial = 0.03;  // A median is found row after row, on one thread.
+    const auto consider_smoothing = [&](Word smoothing, double surcharge) {
+      start.smoothing = smoothing;
+      consider({Median::none, start}, surcharge);
+    };
+    // Chebyshev steps double the time of a series, and a median runs on one thread. That is felt on a large graph.
+    const bool hurries = effort == 1 && coder_count(whole_->size()) > 1;
+    const double slow = in_series ? (hurries ? 0.08 : 0.015) : (hurries ? 0.005 : 0);
+    // The patches' borders hinder a prediction the more, the farther it reaches.
+    const double borders = part_ && sample.width > 1 ? 0.05 : 0;
+    consider_smoothing(0, in_series || hurries ? 0 : borders);
+    if (slow > 0) consider_smoothing(1, slow);
+    consider_smoothing(2, 2 * slow);
+    if (effort > 1) consider_smoothing(effort + 1, 2 * slow);
+    const double serial = 2 * slow + borders;
     consider({Median::values}, serial);
     std::vector<Word> steps = sample.targets;
     for (Word& point : steps) point = steps_of(point, sample.width);
@@ -117,6 +118,26 @@ class Trials {
   }
 
  private:
+  [[nodiscard]] double bytes(const SampledSignal& sample, const Predictors& predictors, double rounding,
+                             std::span<const Word> nearest) const {
+    const Pyramid& pyramid = std::ssize(sample.targets) < whole_->size() ? *part_ : *whole_;
+    CodedSignal signal{.mask = sample.mask, .predictors = predictors, .codes = sample.targets};
+    if (sample.width > 1) signal.quantizer.mapping = Quantizer::linear;
+    if (predictors.median == Median::none) {
+      for (std::size_t row = 0; row < sample.base.size(); ++row) signal.codes[row] -= sample.base[row];
+      std::vector<Word> x(sample.targets.size());
+      Interpolator(pyramid).run(
+          {predictors.interpolation, sample.width, sample.mask.get(), &signal.mixes, signal.codes, rounding},
+          pyramid.depth(), x);
+    } else {
+      for (Word& code : signal.codes) code = steps_of(code, sample.width);
+    }
+    RangeEncoder coder;
+    SignalModel(pyramid).code_residuals(std::span(&coder, 1), signal, 1, pyramid.depth(),
+                                        [&](Index row) { return nearest[row]; });
+    return static_cast<double>(coder.finish().size());
+  }
+
   const Pyramid* whole_;
   std::optional<Pyramid> part_;
   std::vector<Row> rows_;

@@ -15,10 +15,10 @@ inline std::uint64_t magnitude_of(std::int64_t value) {
   return value < 0 ? -bits : bits;
 }
 
-/// Gives `magnitude` the sign of `value`, which takes a bit unless it is 0.
+/// Gives `magnitude` the sign of `value`, which takes a bit unless it is 0. It has no branch.
 template <class Coder>
 std::int64_t code_sign(Coder& coder, std::int64_t value, std::uint64_t magnitude) {
-  const std::uint64_t negative = coder.raw(value < 0 ? 1 : 0, magnitude != 0 ? 1 : 0);
+  const std::uint64_t negative = coder.raw(value < 0 ? 1 : 0, static_cast<unsigned>((magnitude | -magnitude) >> 63U));
   return static_cast<std::int64_t>((magnitude ^ -negative) + negative);
 }
 

@@ -14,13 +14,17 @@
 
 namespace mcsfb::detail {
 
-/// A *size* is log₂(1 + magnitude) in fixed point, taken as linear between powers of two. One bit is this size.
-inline constexpr Word one_bit = Word{1} << format::size_bits;
+inline constexpr Size one_bit = Size{1} << format::size_bits;
 
-inline Word size_of(Word magnitude) {
+inline Size size_of(Word magnitude) {
   const Word x = std::max(magnitude, magnitude + 1);
   const auto zeros = static_cast<unsigned>(std::countl_zero(x));
-  return (62 - Word{zeros}) * one_bit + (x << zeros >> (63 - format::size_bits));
+  return (62 - zeros) * one_bit + static_cast<Size>(x << zeros >> (63 - format::size_bits));
+}
+
+/// A weighted mean, in which `b` has `weight` 32nds.
+inline Size blend(Size a, Size b, Size weight) {
+  return (a * (format::whole_weight - weight) + b * weight + format::whole_weight / 2) / format::whole_weight;
 }
 
 /// The counts of the symbols so far, and their probabilities, which follow the counts at growing intervals.
@@ -33,7 +37,7 @@ class SymbolTable {
       const Word larger = left * mean / (mean + one_bit);
       count = static_cast<std::uint32_t>(left - larger);
       left = larger;
-      mean = std::max(mean, one_bit / 4);
+      mean = std::max<Word>(mean, one_bit / 4);
     }
     counts_.back() += static_cast<std::uint32_t>(left);
     refresh();
@@ -69,43 +73,43 @@ class SymbolTable {
 
 class MagnitudeModel {
  public:
-  /// A table, and the low bits of a magnitude that are left raw.
-  struct Context {
-    std::uint16_t table;
-    std::uint16_t shift;
-  };
-
-  /// `variants` tables serve each expected size.
-  explicit MagnitudeModel(unsigned variants) : variants_(variants) {
-    for (Word expected = 0; expected < 3 * one_bit; ++expected) {
-      const Context first = context(expected, 0);
-      if (first.table < tables_.size()) continue;
+  /// `variants` tables serve each class of sizes. They start at 1.5 times the least magnitude of their class.
+  explicit MagnitudeModel(unsigned variants) {
+    for (Size expected = 0; expected < 3 * one_bit; ++expected) {
+      if (size_class(expected) * variants < tables_.size()) continue;
       const Word magnitude = ((one_bit + expected % one_bit) << (expected / one_bit)) - one_bit;
-      tables_.resize(first.table + variants, SymbolTable((magnitude * 3 / 2 + 2) >> first.shift));
+      tables_.resize(tables_.size() + variants, SymbolTable((3 * magnitude / 2 + 2) >> shift(expected)));
     }
   }
 
   /// There are two classes to an octave of the expected size up to one bit, and then four to a bit. From two bits on,
-  /// the same four serve each further bit.
-  [[nodiscard]] Context context(Word expected, unsigned variant) const {
-    const Word shift = std::clamp<Word>(expected / one_bit, 1, 60) - 1;
-    const Word fine = size_of(expected + 3) / (one_bit / 2) - 4;
-    const Word coarse = (shift > 0 ? 22 : 18) + expected / (one_bit / 4) % 4;
-    return {static_cast<std::uint16_t>((expected < one_bit ? fine : coarse) * variants_ + variant),
-            static_cast<std::uint16_t>(shift)};
+  /// the same four serve each further bit. The exponent of a `float` is a logarithm that every processor vectorizes.
+  static Size size_class(Size expected) {
+    const Size fine = (std::bit_cast<Size>(static_cast<float>(static_cast<int>(expected + 4))) >> 22U) - 2 * (127 + 2);
+    const Size coarse = (expected < 2 * one_bit ? 18 : 22) + expected / (one_bit / 4) % 4;
+    const Size is_fine = -((expected - one_bit) >> 31U);  // A mask: after a branch GCC would not vectorize.
+    return (fine & is_fine) | (coarse & ~is_fine);
   }
 
+  /// The low bits of a magnitude that are left raw.
+  static Size shift(Size expected) { return std::clamp<Size>(expected / one_bit, 1, 60) - 1; }
+
+  /// The first step: the magnitude's leading bits. `table` is the class times the number of variants, plus the variant.
   template <class Coder>
-  Word code(Coder& coder, Context context, Word magnitude) {
-    constexpr Word escape = 15;
-    const Word leading = magnitude >> context.shift;
-    Word result = tables_[context.table].code(coder, static_cast<unsigned>(std::min(leading, escape)));
-    if (result == escape) result += beyond_.code(coder, leading - escape);
-    return result << context.shift | code_raw(coder, magnitude, context.shift);
+  unsigned code_symbol(Coder& coder, Size table, Size shift, Word magnitude) {
+    return tables_[table].code(coder, static_cast<unsigned>(std::min<Word>(magnitude >> shift, escape)));
+  }
+
+  /// The second step, which returns the magnitude.
+  template <class Coder>
+  Word code_rest(Coder& coder, unsigned symbol, Size shift, Word magnitude) {
+    const Word leading = symbol < escape ? symbol : escape + beyond_.code(coder, (magnitude >> shift) - escape);
+    return shift == 0 ? leading : leading << shift | code_raw(coder, magnitude, shift);
   }
 
  private:
-  unsigned variants_;
+  static constexpr unsigned escape = 15;
+
   std::vector<SymbolTable> tables_;
   GammaModel beyond_;
 };

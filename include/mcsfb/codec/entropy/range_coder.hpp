@@ -44,6 +44,11 @@ inline unsigned range_shift(std::uint32_t range) {
   return static_cast<unsigned>(std::countl_zero(range)) & ~7U;
 }
 
+/// All ones if `symbol` is 0. The first symbol gets what the others leave of the range, without a branch.
+inline std::uint32_t if_zero(unsigned symbol) {
+  return -((symbol - 1) >> 31U);
+}
+
 class RangeEncoder {
  public:
   bool bit(BitModel& model, bool value) {
@@ -56,7 +61,7 @@ class RangeEncoder {
   unsigned symbol(const Tails& tails, unsigned value) {
     const std::uint32_t unit = range_ >> 16U;
     const std::uint32_t above = unit * tails[(value - 1) % tails.size()];
-    narrow(unit * tails[value], above + (value == 0 ? range_ : 0));
+    narrow(unit * tails[value], above + (range_ & if_zero(value)));
     return value;
   }
 
@@ -105,7 +110,7 @@ class RangeEncoder {
 
   std::uint64_t low_ = 0;
   std::uint32_t range_ = ~0U;
-  unsigned surplus_ = 0;  ///< The bits of `low_` beyond 32, without its carry.
+  std::uint64_t surplus_ = 0;  ///< The bits of `low_` beyond 32, without its carry.
   unsigned pending_count_ = 0;
   std::uint64_t pending_ = 0;  ///< Raw bits.
   std::string coded_;
@@ -129,16 +134,18 @@ class RangeDecoder {
 
   unsigned symbol(const Tails& tails, unsigned /*unknown*/) {
     const std::uint32_t unit = range_ >> 16U;
-    const std::uint32_t position = code_ / unit;
+    // Four symbols are tried at once, which mostly takes neither a division nor a branch that is hard to foresee.
+    const auto larger = [&](unsigned symbol) { return code_ < unit * tails[symbol] ? 1U : 0U; };
     unsigned value = 0;
-    for (const std::uint32_t tail : tails) value += tail > position ? 1 : 0;
+    while (larger(value + 3) != 0) value += 4;
+    value += larger(value) + larger(value + 1) + larger(value + 2);
     const std::uint32_t above = unit * tails[(value - 1) % tails.size()];
-    narrow(unit * tails[value], above + (value == 0 ? range_ : 0));
+    narrow(unit * tails[value], above + (range_ & if_zero(value)));
     return value;
   }
 
   std::uint64_t raw(std::uint64_t /*unknown*/, unsigned count) {
-    if (pending_count_ < count) {
+    if (pending_count_ < 32) {
       for (; pending_count_ <= 56; pending_count_ += 8) pending_ |= std::uint64_t{at(--back_)} << pending_count_;
     }
     const std::uint64_t value = pending_ & ((std::uint64_t{1} << count) - 1);
@@ -155,7 +162,7 @@ class RangeDecoder {
   /// A range is never below 2⁸, so two more bytes are enough. It has no branch that depends on the data.
   void narrow(std::uint32_t from, std::uint32_t to) {
     const unsigned shift = range_shift(to - from);
-    code_ = (code_ - from) << shift | (at(front_) << 8U | at(front_ + 1)) >> (16 - shift);
+    code_ = (code_ - from) << shift | (at(front_) << 8U | at(front_ + 1)) << shift >> 16U;
     range_ = (to - from) << shift;
     front_ += shift / 8;
   }
@@ -164,9 +171,9 @@ class RangeDecoder {
   std::size_t front_ = 0;
   std::size_t back_;
   std::uint32_t code_ = 0;
+  std::uint64_t pending_ = 0;
   std::uint32_t range_ = ~0U;
   unsigned pending_count_ = 0;
-  std::uint64_t pending_ = 0;
 };
 
 /// The lowest `count` bits of `value`, for a `count` of up to 64.
