@@ -31,8 +31,11 @@ TEST_CASE("integers of any size come back, whatever was expected", "[codec]") {
       detail::MagnitudeModel model(1);
       detail::Random expected(seed);
       for (std::int64_t& number : numbers) {
-        const auto context = model.context(expected.below(131073) >> expected.below(16), 0);
-        number = detail::code_sign(coder, number, model.code(coder, context, detail::magnitude_of(number)));
+        const auto size = static_cast<detail::Size>(expected.below(131073) >> expected.below(16));
+        const detail::Size shift = detail::MagnitudeModel::shift(size);
+        const detail::Word magnitude = detail::magnitude_of(number);
+        const unsigned symbol = model.code_symbol(coder, detail::MagnitudeModel::size_class(size), shift, magnitude);
+        number = detail::code_sign(coder, number, model.code_rest(coder, symbol, shift, magnitude));
       }
       return numbers;
     };

@@ -47,8 +47,8 @@ class Adjacency {
       }
     });
     for (Index slice = 0; slice < slices; ++slice) starts_[slice + 1] += starts_[slice];
-    columns_ = large_vector<Row>(static_cast<Index>(starts_.back()));
-    shares_ = large_vector<std::uint16_t>(static_cast<Index>(starts_.back()));
+    columns_ = large_vector<Row>(static_cast<Index>(starts_.back() + look_ahead));
+    shares_ = large_vector<std::uint16_t>(static_cast<Index>(starts_.back() + look_ahead));
     parallel_for(last - first, 32, [&](Index i) { fill_row(first + i, graph, vertex_of[first + i], row_of, limit); });
   }
 
@@ -58,6 +58,8 @@ class Adjacency {
     for (Index slice = (from - first) / slice_rows; from < to; from += slice_rows, sums += slice_rows, ++slice) {
       std::array<Word, slice_rows> sum{};
       for (std::size_t k = starts_[slice], end = starts_[slice + 1]; k < end; k += slice_rows) {
+        __builtin_prefetch(&columns_[k + look_ahead]);
+        __builtin_prefetch(&shares_[k + look_ahead]);
         for (Index i = 0; i < slice_rows; ++i) sum[i] += shares_[k + i] * x[columns_[k + i]];
       }
       std::ranges::copy(sum, sums);
@@ -85,6 +87,8 @@ class Adjacency {
   }
 
  private:
+  static constexpr std::size_t look_ahead = 512;  ///< Entries that are fetched early. The arrays have room for them.
+
   [[nodiscard]] std::size_t first_entry(Index row) const {
     return starts_[(row - first) / slice_rows] + (row - first) % slice_rows;
   }
