@@ -27,9 +27,11 @@ inline Vector<double> waves(Index side, double phase = 0) {
   return field;
 }
 
-/// The largest error. It is huge if a NaN, an infinity or a fill value did not come back bit for bit.
+/// The largest error, or `pointwise` its largest share of the value. It is huge if a NaN, an infinity or a fill value
+/// did not come back bit for bit.
 template <class Scalar>
-double largest_error(const Matrix<Scalar>& decoded, const std::type_identity_t<Matrix<Scalar>>& original) {
+double largest_error(const Matrix<Scalar>& decoded, const std::type_identity_t<Matrix<Scalar>>& original,
+                     bool pointwise = false) {
   constexpr double huge = std::numeric_limits<double>::max();
   if (decoded.rows() != original.rows() || decoded.cols() != original.cols()) return huge;
   double largest = 0;
@@ -38,41 +40,11 @@ double largest_error(const Matrix<Scalar>& decoded, const std::type_identity_t<M
     if (std::memcmp(bytes(decoded), bytes(original), sizeof(Scalar)) == 0) continue;
     if (!detail::is_finite(decoded(i)) || !detail::is_finite(original(i))) return huge;
     using Double = std::conditional_t<detail::is_complex<Scalar>, std::complex<double>, double>;
-    largest = std::max(largest, std::abs(static_cast<Double>(decoded(i)) - static_cast<Double>(original(i))));
+    const auto exact = static_cast<Double>(original(i));
+    const double error = std::abs(static_cast<Double>(decoded(i)) - exact);
+    if (error > 0) largest = std::max(largest, pointwise ? error / std::abs(exact) : error);
   }
   return largest;
-}
-
-/// A stream that is kept as a file, on `fixture_graph`.
-struct StoredCase {
-  std::string name;
-  Matrix<double> signals;
-  EncodeOptions options;
-};
-
-/// Never change these: the files stand for those that users keep.
-inline std::vector<StoredCase> stored_cases() {
-  const Vector<double> f = fixture_signal();
-  Matrix<double> series(f.size(), 10);
-  for (Index j = 0; j < series.cols(); ++j) series.col(j) = f * (1 + static_cast<double>(j) / 1024);
-  Vector<double> holes = f;
-  for (Index i = 0; i < f.size(); ++i) {
-    if (f[i] > 2) holes[i] = i % 5 == 0 ? 9.97e36 : not_a_number;
-  }
-  const Vector<double> pieces = (f.array() > 0.5).cast<double>() * 4;
-  return {{"smooth", f, {.max_error = 1e-3}},
-          {"tight", f, {.max_error = 1e-8, .effort = 2}},
-          {"difference", series, {.max_error = 1e-3}},
-          {"piecewise", pieces + f / 8192, {.max_error = 1e-3}},
-          {"exact", f, {.max_error = 0}},
-          {"labels", pieces, {.max_error = 0}},
-          {"holes", holes, {.max_error = 1e-3}},
-          {"tapered", f, {.nmse = 1e-6}}};
-}
-
-inline bool meets_target(const Matrix<double>& decoded, const StoredCase& stored) {
-  return stored.options.nmse ? reference::nmse(decoded, stored.signals) <= stored.options.nmse.value()
-                             : largest_error(decoded, stored.signals) <= stored.options.max_error.value();
 }
 
 }  // namespace mcsfb::test

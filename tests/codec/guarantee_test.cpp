@@ -1,18 +1,19 @@
 // The error bound, on random graphs, signals, bounds and types.
 #include <thread>
 
-#include "codec/fields.hpp"
+#include "codec/stored_cases.hpp"
 #include "support/catch.hpp"
 
 namespace mcsfb::test::guarantee_test {
 
 using namespace reference;
 
-/// Rough, smooth, in pieces, constant or like the one before, at any scale and offset, and perhaps with holes.
+/// Rough, smooth, in pieces, constant or like the one before, at any scale and offset, and perhaps with holes or zeros,
+/// which change from one signal to the next.
 template <class Scalar>
-Matrix<Scalar> random_signals(const Sparse& graph, detail::Random& random, double scale) {
+Matrix<Scalar> random_signals(const Sparse& graph, detail::Random& random, double scale, Index columns) {
   using Real = detail::RealOf<Scalar>;
-  Matrix<Scalar> signals(graph.rows(), random.below(4) == 0 ? 1 + random.below(11) : 1);
+  Matrix<Scalar> signals(graph.rows(), columns);
   const double offset = random.below(4) == 0 ? std::pow(10.0, random.below(sizeof(Real) == 4 ? 5 : 13)) : 0;
   const Vector<double> degrees = (graph * Vector<double>::Ones(graph.rows())).cwiseMax(1e-300);
   Vector<double> f = noise(graph.rows());
@@ -23,9 +24,10 @@ Matrix<Scalar> random_signals(const Sparse& graph, detail::Random& random, doubl
     if (kind == 3) f = (4 * f).array().round();
     if (kind == 2) f.setConstant(f[0]);
     const double holes = random.below(3) == 0 && !detail::is_complex<Scalar> ? random.uniform() * 1.2 : 0;
-    const std::array<double, 4> exceptions{not_a_number, 9.97e36, -std::numeric_limits<double>::infinity(), -9999};
+    const std::array<double, 6> exceptions{not_a_number, 9.97e36, -std::numeric_limits<double>::infinity(),
+                                           -9999,        0,       0};
     for (Index i = 0; i < f.size(); ++i) {
-      const double value = random.uniform() < holes ? exceptions[random.below(4)] : (f[i] + offset) * scale;
+      const double value = random.uniform() < holes ? exceptions[random.below(6)] : (f[i] + offset) * scale;
       detail::write_parts(signals)(i * detail::parts_of<Scalar> + k / signals.cols(), k % signals.cols()) =
           static_cast<Real>(value);
     }
@@ -37,11 +39,20 @@ template <class Scalar>
 void check_guarantee(const Codec& codec, const Sparse& graph, detail::Random& random) {
   const int decades = sizeof(detail::RealOf<Scalar>) == 4 ? 30 : 290;
   const double scale = random.below(3) == 0 ? std::pow(10.0, random.below(2 * decades) - decades) : 1;
-  const Matrix<Scalar> signals = random_signals<Scalar>(graph, random, scale);
+  const Index layers = random.below(3) == 0 ? 2 + random.below(3) : 1;
+  const Index times = random.below(3) == 0 ? 1 + random.below(12 / static_cast<int>(layers)) : 1;
+  const Matrix<Scalar> signals = random_signals<Scalar>(graph, random, scale, layers * times);
   const double bound = random.below(10) == 0 ? 0 : scale * std::pow(10.0, 1.5 - 12 * std::pow(random.uniform(), 2));
   INFO("scale " << scale << ", bound " << bound << ", signals " << signals.cols());
-  const Bytes bytes = codec.encode(signals, {.max_error = bound, .effort = random.below(5) == 0 ? 4 : 1});
-  CHECK(largest_error(codec.decode<Scalar>(bytes), signals) <= bound);
+  EncodeOptions options{
+      .max_error = bound, .effort = random.below(5) == 0 ? 4 : 1, .times_per_chunk = random.below(5), .layers = layers};
+  const Matrix<Scalar> decoded = codec.decode<Scalar>(codec.encode(signals, options));
+  CHECK(largest_error(decoded, signals) <= bound);
+  CHECK((signals.array() == Scalar(0)).select(decoded, Scalar(0)).isZero(0));
+  if (random.below(3) > 0) return;
+  options.max_error.reset();
+  options.pointwise_error = std::pow(10.0, -0.01 - 10 * std::pow(random.uniform(), 2));
+  CHECK(largest_error(codec.decode<Scalar>(codec.encode(signals, options)), signals, true) <= *options.pointwise_error);
 }
 
 TEST_CASE("no decoded value is beyond the bound", "[codec]") {
@@ -87,10 +98,29 @@ TEST_CASE("weights that differ by rounding keep the bound, or are refused", "[co
   const Vector<double> f = waves(30);
   const Codec nearly(perturbed<double>(graph, [](double u) { return 1 + 1e-12 * u; }));
   CHECK(largest_error(nearly.decode(Codec(graph).encode(f, {.max_error = 1e-6})), f) <= 1e-6);
-  const Codec single(graph.cast<float>());
-  CHECK(largest_error(single.decode(Codec(graph).encode(f, {.max_error = 1e-2})), f) <= 1e-2);
-  CHECK_ERROR(single.decode(Codec(graph).encode(f, {.max_error = 1e-8})),
-              "by more than the stream's error bound allows");
+  const Bytes tight = Codec(graph).encode(f, {.max_error = 1e-8});
+  CHECK(Codec(graph.cast<float>()).decode(tight) == Codec(graph).decode(tight));
+  CHECK_ERROR(Codec(perturbed<double>(graph, [](double u) { return 1 + 1e-3 * u; })).decode(tight), "other weights");
+}
+
+TEST_CASE("a weight that rounds to another grade is put back", "[codec]") {
+  const std::vector<StoredCase> cases = stored_series();
+  const StoredCase& known = *std::ranges::find(cases, "doubtful", &StoredCase::name);
+  const Bytes bytes = known.encode();
+  for (const double factor : {1 - 1e-7, 1 + 1e-7}) {
+    const detail::Weights other = detail::weights_of(Sparse(known.graph * factor));
+    REQUIRE(detail::check_of_weights(other.graph).hash !=
+            detail::check_of_weights(detail::weights_of(known.graph).graph).hash);
+    CHECK(Codec(Sparse(known.graph * factor)).decode(bytes) == Codec(known.graph).decode(bytes));
+  }
+}
+
+TEST_CASE("no stream depends on the order in which a row's entries are stored", "[codec]") {
+  const Sparse graph = reweighted(grid_graph(40, 40, Neighbours::eight));
+  for (const double bound : {0.0, 1e-3}) {
+    CHECK(Codec(with_rows_reversed(graph)).encode(waves(40), {.max_error = bound}) ==
+          Codec(graph).encode(waves(40), {.max_error = bound}));
+  }
 }
 
 TEST_CASE("a stream is the same on any number of threads, and from several callers at once", "[codec]") {

@@ -164,22 +164,13 @@ class ChunkEncoder {
       if (number > 0 && predictors_.median == Median::none)
         sample.nearest_targets = sampled_targets_[chunk_.nearest().front()];
       sample.signals_ahead = std::max<Index>(2 * number, 1);
-      std::tie(predictors_, bytes) = trials_.best(sample, start, options_->effort, rounding());
-      if (number == 0 && !forced && quantizer.width() > 1) confirm_median(start);
+      std::tie(predictors_, bytes) = trials_.best(sample, {quantizer.width(), signal_.mask, source_.targets()}, start,
+                                                  options_->effort, rounding());
       tried_on_ = forced ? std::nullopt : std::optional(quantizer.mapping);
       chosen_ = true;
     }
     signal_.predictors = predictors_;
     return bytes;
-  }
-
-  /// On patches a median can win by chance. A chunk's first signal, which may be its only one, is worth a whole trial.
-  void confirm_median(InterpolationRule rule) {
-    if (predictors_.median == Median::none || std::ssize(trials_.rows()) == pyramid_->size()) return;
-    const SampledSignal whole{signal_.quantizer.width(), signal_.mask, source_.targets()};
-    rule.smoothing = 2;
-    const Predictors other{Median::none, rule};
-    if (trials_.bytes(whole, other, rounding()) < trials_.bytes(whole, predictors_, rounding())) predictors_ = other;
   }
 
   /// The trial has no base, which would favour the references' choice. A change must pay for the break that it makes.

@@ -38,7 +38,8 @@ class ReferenceFit {
                              Word multiplier) const {
     std::array<double, 2> rows{};  // That are within half a step, and that are not.
     for (const Place& place : sample_) {
-      const Word change = targets[place.row] - shift_rounded(multiplier * reference[place.row], format::multiplier_bits);
+      const Word change =
+          targets[place.row] - shift_rounded(multiplier * reference[place.row], format::multiplier_bits);
       if (mask.has_code(place.row)) rows[magnitude_of(as_signed(change)) > width / 2 ? 1 : 0] += place.importance;
     }
     return 1000 * rows[1] <= rows[0];

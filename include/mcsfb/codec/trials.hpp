@@ -83,10 +83,10 @@ class Trials {
     return later + (first - later) / static_cast<double>(sample.signals_ahead);
   }
 
-  /// The predictors with the fewest bytes, and those bytes. A slower one must pay for its time. `start` has the taper,
-  /// and says what zeros are.
-  [[nodiscard]] std::pair<Predictors, double> best(const SampledSignal& sample, InterpolationRule start, int effort,
-                                                   double rounding) const {
+  /// The predictors with the fewest bytes, and those bytes. A slower one must pay for its time. `whole` has the
+  /// signal on all rows, without references. `start` has the taper, and says what zeros are.
+  [[nodiscard]] std::pair<Predictors, double> best(const SampledSignal& sample, const SampledSignal& whole,
+                                                   InterpolationRule start, int effort, double rounding) const {
     std::pair best(Predictors(), std::numeric_limits<double>::max());
     const bool in_series = !sample.nearest.empty();
     const auto consider = [&](const Predictors& predictors, double surcharge) {
@@ -111,9 +111,24 @@ class Trials {
     std::vector<Word> steps = sample.targets;
     for (Word& point : steps) point = steps_of(point, sample.width);
     const std::size_t distinct = distinct_values(steps, *sample.mask).size();
-    if (distinct > 0 && distinct <= steps.size() / 4 + 1) consider({Median::ranks}, serial);
+    const auto scaled_bytes = [&](const Predictors& predictors) {
+      return bytes(whole, predictors, rounding) * static_cast<double>(steps.size()) /
+             static_cast<double>(whole_->size());
+    };
+    if (distinct > 0 && distinct <= (sample.width > 1 ? steps.size() / 4 : steps.size() * 9 / 10) + 1) {
+      // A table of exact values takes many bytes, which all rows share.
+      const double cost = sample.width > 1 ? bytes(sample, {Median::ranks}, rounding) : scaled_bytes({Median::ranks});
+      if (cost * (1 + serial) < best.second) best = {{Median::ranks}, cost * (1 + serial)};
+    }
     if (in_series) consider({Median::updates}, serial);
     if (in_series) consider({Median::changes}, serial);
+    // On patches a median can win by chance. A chunk's first signal, which may be its only one, is worth a whole trial.
+    if (!in_series && borders > 0 && best.first.median != Median::none) {
+      start.smoothing = 2;
+      best.second = scaled_bytes(best.first) * (start.taper > 0 ? 1.15 : 1);  // A taper buys a smaller error.
+      if (const double cost = scaled_bytes({Median::none, start}); cost < best.second)
+        best = {{Median::none, start}, cost};
+    }
     return best;
   }
 

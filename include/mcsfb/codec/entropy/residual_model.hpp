@@ -68,10 +68,10 @@ class ResidualModel {
 
   /// Sums over a coder's latest rows, which fade from batch to batch.
   struct Trend {
-    Size size = 2 * one_bit;     ///< Of the codes.
-    Size near = 2 * one_bit;     ///< As the neighbours foresaw it.
-    Size before = 2 * one_bit;   ///< As the earlier signals foresaw it.
-    Size recent = 2 * one_bit;   ///< The mean size in the last few batches.
+    Size size = 2 * one_bit;    ///< Of the codes.
+    Size near = 2 * one_bit;    ///< As the neighbours foresaw it.
+    Size before = 2 * one_bit;  ///< As the earlier signals foresaw it.
+    Size recent = 2 * one_bit;  ///< The mean size in the last few batches.
 
     /// How far off a forecast has lately been, in 256ths.
     [[nodiscard]] Size scale(Size foreseen, Size prior) const {
@@ -110,8 +110,8 @@ class ResidualModel {
     const Size variants = has_history_ ? ~0U : 0U;
     for (Index i = 0; i < rows; ++i) {
       batch.near[i] = static_cast<Size>(sums[i]) >> format::share_bits;
-      batch.before[i] = blend(static_cast<Size>(sums[i] >> (32 + format::share_bits)), batch.history[i],
-                              format::own_history_weight);
+      batch.before[i] =
+          blend(static_cast<Size>(sums[i] >> (32 + format::share_bits)), batch.history[i], format::own_history_weight);
       const Size near = blend(batch.near[i] * near_scale / 256, recent, format::recent_weight);
       const Size before = batch.before[i] * before_scale / 256;
       const Size a = near + format::contrast_floor;
