@@ -32,12 +32,12 @@ Row outcome(const Eigen::VectorXd& signal, const Encode& encode, const Decode& d
 }
 
 template <class Peer>
-Row best_outcome(const Peer& peer, const std::vector<Eigen::VectorXd>& orders) {
-  const Eigen::VectorXd& best =
-      *std::ranges::min_element(orders, {}, [&](const auto& values) { return peer.encode(values).size(); });
+Row best_outcome(const std::vector<std::pair<Peer, Eigen::VectorXd>>& trials) {
+  const auto& best =
+      *std::ranges::min_element(trials, {}, [](const auto& trial) { return trial.first.encode(trial.second).size(); });
   return outcome(
-      best, [&](const auto& values) { return peer.encode(values); },
-      [&](const auto& bytes) { return peer.decode(bytes, best.size()); });
+      best.second, [&](const auto& values) { return best.first.encode(values); },
+      [&](const auto& bytes) { return best.first.decode(bytes, best.second.size()); });
 }
 
 void peers(const Folder& data) {
@@ -57,8 +57,14 @@ void peers(const Folder& data) {
       print("mcsfb", outcome(
                          problem.signal, [&](const auto& values) { return codec.encode(values, {.max_error = bound}); },
                          [&](const auto& bytes) { return codec.decode(bytes); }));
-      print("xz", best_outcome(RoundedXz{bound}, orders));
-      print("zfp", best_outcome(Zfp<>{bound}, orders));
+      std::vector<std::pair<RoundedXz, Eigen::VectorXd>> xz;
+      std::vector<std::pair<Zfp<>, Eigen::VectorXd>> zfp;
+      for (const Eigen::VectorXd& values : orders) {
+        xz.emplace_back(RoundedXz{bound}, values);
+        zfp.emplace_back(Zfp<>{bound}.loosened_for(values), values);
+      }
+      print("xz", best_outcome(xz));
+      print("zfp", best_outcome(zfp));
     }
   }
 }

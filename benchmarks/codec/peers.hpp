@@ -56,6 +56,16 @@ struct Zfp {
     return values.template cast<double>();
   }
 
+  /// zfp keeps well within its tolerance, so that is doubled while the bound holds.
+  [[nodiscard]] Zfp loosened_for(const Eigen::VectorXd& values) const {
+    Zfp best = *this;
+    for (Zfp next{2 * bound, shape}; next.bound < 1024 * bound; next.bound *= 2) {
+      if ((next.decode(next.encode(values), values.size()) - values).cwiseAbs().maxCoeff() > bound) break;
+      best = next;
+    }
+    return best;
+  }
+
  private:
   template <class Direction>
   std::size_t run(mcsfb::Vector<Real>& values, mcsfb::Bytes& bytes, Direction direction) const {

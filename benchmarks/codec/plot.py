@@ -4,6 +4,7 @@
 import sys
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 BOUNDS = ["1e-2", "1e-3", "1e-4"]
 MARKERS = {"mcsfb": "o", "rounding, differences, xz": "s", "SZ3 (quoted)": "D", "quantization, shuffle, deflate": "v",
@@ -26,9 +27,9 @@ def main() -> None:
         axes = figure.add_subplot(1, len(BOUNDS), place + 1)
         for method, marker in MARKERS.items():
             bits = [float(row[method].split(",")[place]) for row in rows.values()]
-            style = {"ms": 7, "zorder": 3} if method == "mcsfb" else {"ms": 5, "fillstyle": "none"}
-            axes.semilogx(bits, list(rows), marker, label=method, **style)
+            axes.semilogx(bits, list(rows), marker, label=method, fillstyle="full" if method == "mcsfb" else "none")
         axes.set(title=f"largest error: {bound} of the range", xlabel="bits for each value")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set_major_formatter("{x:g}")
         axes.tick_params(axis="x", which="minor", labelbottom=False)
         axes.tick_params(labelleft=place == 0)

@@ -104,17 +104,13 @@ inline std::size_t xz_bytes(const std::vector<Arrangement>& arrays, double bound
   return std::min(fewest, xz_of(best, 9U | LZMA_PRESET_EXTREME).size());
 }
 
-/// zfp on the array and on its flat form. It keeps well within its tolerance, so that is doubled while the bound holds.
+/// zfp on the array and on its flat form.
 template <class Real>
 std::size_t zfp_bytes(const std::vector<Arrangement>& arrays, double bound) {
   std::size_t fewest = std::numeric_limits<std::size_t>::max();
   for (const Arrangement& array : arrays) {
     for (const std::vector<Index>& shape : {array.shape, {}}) {
-      for (Zfp<Real> zfp{bound, shape}; zfp.bound < 1024 * bound; zfp.bound *= 2) {
-        const mcsfb::Bytes bytes = zfp.encode(array.values);
-        if ((zfp.decode(bytes, array.values.size()) - array.values).cwiseAbs().maxCoeff() > bound) break;
-        fewest = std::min(fewest, bytes.size());
-      }
+      fewest = std::min(fewest, Zfp<Real>{bound, shape}.loosened_for(array.values).encode(array.values).size());
     }
   }
   return fewest;

@@ -77,7 +77,7 @@ class Shapes(CodecTest):
             with self.subTest(axis=axis, order=order, dtype=dtype):
                 shape = [[SIZE, 2, 19], [19, SIZE, 2], [19, 2, SIZE]][axis]
                 values = self.random.randn(*shape) + (1j * self.random.randn(*shape) if "complex" in dtype else 0)
-                values = np.asarray(values, dtype, order)
+                values = values.astype(dtype, order="C" if order == "C" else "F")
                 report = self.encode(values, "--max-error 0 --times-per-chunk 8")
                 self.assertEqual([report[name] for name in ("times", "layers", "signals")], [19, 2, 38])
                 self.assert_same(self.decoded(), values)
