@@ -1,6 +1,7 @@
 """Targets, reports, parts of a packed file, and memory."""
 
 import itertools
+import shutil
 import subprocess
 import sys
 import unittest
@@ -13,6 +14,8 @@ from harness import PROGRAM, require
 import models
 from models import TIMES, X, put, wave
 from packing import PackingTest, packed_names, variables_of
+
+STORED = Path(__file__).resolve().parent / "stored"
 
 
 def on_nodes(values, dimensions="time node", dtype="f8", **attributes):
@@ -177,6 +180,14 @@ class Unpacking(PackingTest):
         path = self.folder / "run.nc"
         path.write_bytes(path.read_bytes().replace(b"_FillValuf", b"_FillValue"))  # A double, on a float.
         self.round_trip("--max-error 0.01")
+
+    def test_the_stored_file_of_version_1(self):
+        for name in ["original.nc", "packed-1.nc"]:
+            shutil.copy(STORED / name, self.folder)
+        report = self.report("info packed-1.nc")
+        self.assertEqual((report["version"], len(report["packed"])), (1, 5))
+        self.clean("unpack packed-1.nc -o back.nc")
+        self.compare("original.nc", "back.nc", report["packed"], 1e-3)
 
 
 class Memory(PackingTest):
