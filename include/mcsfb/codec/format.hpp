@@ -70,6 +70,7 @@ inline constexpr Index feedback_batch_rows = 16;
 inline constexpr Size trend_batches = 8;
 inline constexpr Size near_prior = 64U << size_bits;
 inline constexpr Size history_prior = 4U << size_bits;
+inline constexpr Size contrast_classes = 6;  ///< How the two forecasts compare: in five classes, or there is only one.
 inline constexpr Size contrast_floor = 40;
 inline constexpr Size recent_weight = 4;        ///< The latest batches, against the neighbours.
 inline constexpr Size own_history_weight = 26;  ///< A row's history, against its neighbours'.

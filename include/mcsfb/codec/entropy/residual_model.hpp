@@ -26,7 +26,7 @@ inline Index coder_count(Index vertices) {
 class ResidualModel {
  public:
   explicit ResidualModel(const Pyramid& pyramid)
-      : pyramid_(&pyramid), models_(coder_count(pyramid.size()), MagnitudeModel(6)) {}
+      : pyramid_(&pyramid), models_(coder_count(pyramid.size()), MagnitudeModel(format::contrast_classes)) {}
 
   /// Codes the rows of the first `depth` levels that have a code.
   template <class Coder>
@@ -107,7 +107,7 @@ class ResidualModel {
     const Size before_scale = batch.before_scale = trend.scale(trend.before, format::history_prior);
     const Size recent = trend.recent;
     const Size history_weight = has_history_ ? format::history_weight : 0;
-    const Size variants = has_history_ ? ~0U : 0U;
+    const Size has_contrast = has_history_ ? ~0U : 0U;
     for (Index i = 0; i < rows; ++i) {
       batch.near[i] = static_cast<Size>(sums[i]) >> format::share_bits;
       batch.before[i] =
@@ -118,10 +118,10 @@ class ResidualModel {
       const Size b = before + format::contrast_floor;
       const Size contrast = 1U + (4 * b > a) + (5 * b > 3 * a) + (3 * b > 5 * a) + (b > 4 * a);
       batch.size[i] = batch.expected[i] = std::min(blend(near, before, history_weight), format::largest_size);
-      batch.table[i] = contrast & variants;
+      batch.table[i] = contrast & has_contrast;
     }
     for (Index i = 0; i < rows; ++i) {
-      batch.table[i] += 6 * MagnitudeModel::size_class(batch.expected[i]);
+      batch.table[i] += format::contrast_classes * MagnitudeModel::size_class(batch.expected[i]);
       batch.shift[i] = MagnitudeModel::shift(batch.expected[i]);
     }
   }
