@@ -19,8 +19,9 @@ import numpy as np
 
 SHARE = 1e-3
 FILES = {"sandiego.nc": "", "fvcom.nc": "", "dflowfm.nc": "", "dflowfm-two-meshes.nc": "", "cairns.sww": "",
-         "mug.e": "", "reactor.ex2": "", "icon.nc": "", "ugrid-transposed.nc": "", "fesom-temp.nc": "fesom-mesh.nc",
-         "fesom-u.nc": "fesom-mesh.nc", "mpas-month.nc": "mpas-mesh.nc"}
+         "mug.e": "", "reactor.ex2": "", "biplane.exo": "", "icon.nc": "", "fesom-temp.nc": "fesom-mesh.nc",
+         "fesom-u.nc": "fesom-mesh.nc", "mpas-month.nc": "mpas-mesh.nc", "cyclone.nc": "cyclone-mesh.nc",
+         "ugrid-no-start.nc": "", "ugrid-transposed.nc": ""}
 
 
 def run(*words: object) -> dict[str, Any]:
@@ -105,8 +106,11 @@ def compare_files(program: Path, data: Path, scratch: Path) -> None:
     packed, other = scratch / "packed.nc", scratch / "other.nc"
     for name, mesh in FILES.items():
         size = (data / name).stat().st_size
-        report = run(program, "pack", data / name, "-o", packed, "--relative-error", SHARE,
-                     *(["--mesh", data / mesh] if mesh else []))
+        files = [data / name, "--mesh", data / mesh] if mesh else [data / name]
+        fields = run(program, "info", *files)["fields"]
+        has_times = not all(field["needs_name"] for field in fields)
+        targets = SHARE if has_times else ",".join(f"{field['variable']}={SHARE}" for field in fields)
+        report = run(program, "pack", *files, "-o", packed, "--relative-error", targets)
         with netCDF4.Dataset(packed) as file:
             sizes = [report["bytes"], sum(stream.size for stream in file["mcsfb"].variables.values())]
         seconds = [report["seconds"], run(program, "unpack", packed, "-o", other)["seconds"]]
