@@ -2,5 +2,5 @@
 #pragma once
 
 #define MCSFB_VERSION_MAJOR 0
-#define MCSFB_VERSION_MINOR 2
+#define MCSFB_VERSION_MINOR 3
 #define MCSFB_VERSION_PATCH 0

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -36,7 +37,7 @@ class Chunk {
   /// The numbers of its references.
   [[nodiscard]] const std::vector<Index>& nearest() const { return nearest_; }
   [[nodiscard]] const Reference& nearest_reference() const { return number_ > 0 ? references_[nearest_[0]] : nothing_; }
-  /// Its lattice points, after `rebuild`.
+  /// Its lattice points, after `quantize` or `rebuild`.
   [[nodiscard]] std::vector<Word>& points() { return points_; }
 
   template <class Coder>
@@ -53,37 +54,32 @@ class Chunk {
     for (Index i = 0; i < to - from; ++i) base[i] = shift_rounded(base[i], format::multiplier_bits);
   }
 
-  /// Sets the points of the first `depth` levels. The encoder gives the `targets` that they should come near, from
-  /// which the codes and the mixes are set.
-  void rebuild(CodedSignal& signal, int depth, std::span<const Word> targets = {}, double rounding = 0.5) {
-    const Word width = signal.quantizer.width();
-    const Index rows = pyramid_->levels()[depth - 1].graph.last;
+  /// For the encoder: sets the codes and the mixes so that the points come near the `targets`, and sets the points.
+  void quantize(CodedSignal& signal, std::span<const Word> targets, double rounding) {
     if (signal.predictors.median != Median::none) {
-      for (Index row = 0; row < std::ssize(targets); ++row) signal.codes[row] = steps_of(targets[row], width);
-      for (Index row = 0; row < rows; ++row) points_[row] = width * signal.codes[row];
+      for (Index row = 0; row < pyramid_->size(); ++row)
+        signal.codes[row] = steps_of(targets[row], signal.quantizer.width());
+      return rebuild(signal, pyramid_->depth());
+    }
+    interpolate(signal, pyramid_->depth(), rounding, [&](Index from, Index to, const Word* base) {
+      Word* codes = &signal.codes[from];
+      for (Index i = 0; i < to - from; ++i) codes[i] = targets[from + i] - base[i];
+    });
+  }
+
+  /// Sets the points of the first `depth` levels from the codes.
+  void rebuild(CodedSignal& signal, int depth) {
+    if (signal.predictors.median != Median::none) {
+      const Word width = signal.quantizer.width();
+      for (Index row = 0, end = rows_of(depth); row < end; ++row) points_[row] = width * signal.codes[row];
       return;
     }
-    // The interpolation works on differences from the base. It finds its targets and the known zeros among the codes.
-    const InterpolationRule& method = signal.predictors.interpolation;
-    const bool has_base = !signal.weights.empty();
-    if (has_base && base_.empty()) base_ = large_vector<Word>(pyramid_->size());
-    for_blocks(0, rows, 1 + std::ssize(signal.weights), [&](Index from, Index to) {
-      BlockOfWords none;
-      Word* start = has_base ? &base_[from] : none.data();
-      base(signal.weights, from, to, start);
+    interpolate(signal, depth, std::nullopt, [&](Index from, Index to, const Word* base) {
+      if (!signal.predictors.interpolation.zeros_are_known) return;
       Word* codes = &signal.codes[from];
-      if (!targets.empty()) {
-        for (Index i = 0; i < to - from; ++i) codes[i] = targets[from + i] - start[i];
-      } else if (method.zeros_are_known) {
-        const std::uint8_t* kinds = &signal.mask->kinds[from];
-        const Word zero = -signal.quantizer.offset;
-        for (Index i = 0; i < to - from; ++i) codes[i] = kinds[i] == Mask::zero ? zero - start[i] : codes[i];
-      }
-    });
-    interpolator_.run({method, width, signal.mask.get(), &signal.mixes, signal.codes, targets.empty() ? 0 : rounding},
-                      depth, points_);
-    for_blocks(0, has_base ? rows : 0, 1, [&](Index from, Index to) {
-      for (Index row = from; row < to; ++row) points_[row] += base_[row];
+      const std::uint8_t* kinds = &signal.mask->kinds[from];
+      const Word zero = -signal.quantizer.offset;
+      for (Index i = 0; i < to - from; ++i) codes[i] = kinds[i] == Mask::zero ? zero - base[i] : codes[i];
     });
   }
 
@@ -122,6 +118,28 @@ class Chunk {
   static Index times_per_check(Index values_per_time) { return (format::values_per_check - 1) / values_per_time + 1; }
 
  private:
+  [[nodiscard]] Index rows_of(int depth) const { return pyramid_->levels()[depth - 1].graph.last; }
+
+  /// The interpolation works on differences from the base. `prepare(from, to, base)` puts those that are known among
+  /// the codes.
+  void interpolate(CodedSignal& signal, int depth, std::optional<double> rounding,
+                   FunctionRef<void(Index, Index, const Word*)> prepare) {
+    const bool has_base = !signal.weights.empty();
+    if (has_base && base_.empty()) base_ = large_vector<Word>(pyramid_->size());
+    for_blocks(0, rows_of(depth), 1 + std::ssize(signal.weights), [&](Index from, Index to) {
+      BlockOfWords none;
+      Word* start = has_base ? &base_[from] : none.data();
+      base(signal.weights, from, to, start);
+      prepare(from, to, start);
+    });
+    interpolator_.run({signal.predictors.interpolation, signal.quantizer.width(), signal.mask.get(), &signal.mixes,
+                       signal.codes, rounding},
+                      depth, points_);
+    for_blocks(0, has_base ? rows_of(depth) : 0, 1, [&](Index from, Index to) {
+      for (Index row = from; row < to; ++row) points_[row] += base_[row];
+    });
+  }
+
   const Pyramid* pyramid_;
   Index layers_;
   bool single_precision_;

@@ -134,7 +134,7 @@ class ChunkEncoder {
       choose(lossy.value_or(exact), false);
     }
     signal_.mixes = chunk_.model().mixes(signal_.predictors.interpolation.smoothing);
-    chunk_.rebuild(signal_, pyramid_->depth(), source_.targets(), rounding());
+    chunk_.quantize(signal_, source_.targets(), rounding());
   }
 
   /// Sets the quantizer, the weights and the predictors. Those are tried anew if `forced`, at the signals 0, 1, 2, 4

@@ -2,7 +2,6 @@
 // depend on them. All prediction is in integers, so every compiler and processor decodes the same bits.
 #pragma once
 
-#include <array>
 #include <cstdint>
 
 #include "mcsfb/core/types.hpp"
@@ -34,11 +33,10 @@ inline constexpr Index vertices_per_coder = Index{1} << 16U;
 inline constexpr Index most_coders = 16;
 
 // The graph's weights.
-inline constexpr unsigned grade_shift = 44;  ///< A weight keeps 8 bits of its mantissa.
-inline constexpr Word grade_offset =
-    0x55555555555;                          ///< A third of a grade, so that no round number is near a boundary.
-inline constexpr int weight_octaves = 13;   ///< The largest weight becomes an integer of 9 + 13 bits.
-inline constexpr unsigned share_bits = 15;  ///< The shares of a row's neighbours add up to 2¹⁵.
+inline constexpr unsigned grade_shift = 44;          ///< A weight keeps 8 bits of its mantissa.
+inline constexpr Word grade_offset = 0x55555555555;  ///< A third of a grade: no round number is near a boundary.
+inline constexpr int weight_octaves = 13;            ///< The largest weight becomes an integer of 9 + 13 bits.
+inline constexpr unsigned share_bits = 15;           ///< The shares of a row's neighbours add up to 2¹⁵.
 
 // The quantizer.
 inline constexpr Word step_width = 63;       ///< The lattice points in one step. It is odd, so a step has a middle.

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -64,16 +65,16 @@ inline Multipliers& mix_before(std::vector<Multipliers>& mixes, std::size_t rung
 
 /// What the interpolation of one signal reads and writes.
 struct InterpolatedSignal {
-  InterpolationRule method;
+  InterpolationRule rule;
   Word width = 1;  ///< Of the finest rung's steps.
   const Mask* mask = nullptr;
   /// For each rung, the weight of each earlier iterate's difference from the last one.
   std::vector<Multipliers>* mixes = nullptr;
   /// A known zero has its value here. The encoder passes the values of all rows, which are replaced by their codes.
   std::span<Word> codes{};
-  /// The encoder rounds a residual away from 0 once it is this near the next step, and fits the mixes. It is 0
-  /// otherwise.
-  double rounding = 0;
+  /// Only the encoder gives it, and then fits the mixes too. A residual is rounded away from 0 once it is this near the
+  /// next step.
+  std::optional<double> rounding{};
 };
 
 /// It owns the work space, so one serves one calling thread.
@@ -85,7 +86,7 @@ class Interpolator {
   void run(const InterpolatedSignal& task, int depth, std::span<Word> x) {
     std::vector<Word> widths(pyramid_->rung_count(), task.width);
     for (Word k = widths.size() - 1, width = task.width << 8U; k-- > 0 && task.width > 1;) {
-      width = width * (format::taper_unit - task.method.taper) / format::taper_unit;
+      width = width * (format::taper_unit - task.rule.taper) / format::taper_unit;
       widths[k] = std::max(width >> 8U, format::narrowest_step) | 1U;
     }
     for (int m = 0, number = 0; m < depth; ++m) {
@@ -93,10 +94,10 @@ class Interpolator {
       for (std::size_t k = 0; k < level.rungs.size(); ++k, ++number) {
         const Adjacency& rung = level.rungs[k];
         const std::vector<FixedPointStep> steps =
-            fixed_point_steps(m > 0 ? task.method.smoothing : 0, rung.first, level.graph.last);
+            fixed_point_steps(m > 0 ? task.rule.smoothing : 0, rung.first, level.graph.last);
         Multipliers& mix = mix_before(*task.mixes, number);
         if (!steps.empty()) relax(level, k, steps, x.data());
-        if (!steps.empty() && task.rounding > 0) mix = fit_mix(task, rung, widths[number], mix, x);
+        if (!steps.empty() && task.rounding) mix = fit_mix(task, rung, widths[number], mix, x);
         for_blocks(rung.first, rung.last, 8, [&](Index from, Index to) {
           BlockOfWords predictions;
           steps.empty() ? rung.means(x.data(), from, to, predictions.data())
@@ -201,9 +202,9 @@ class Interpolator {
                      std::span<Word> x) {
     const std::uint8_t* kinds = &task.mask->kinds[first];
     Word* codes = &task.codes[first];
-    if (task.rounding > 0) {
+    if (task.rounding) {
       const double inverse = 1 / static_cast<double>(width);
-      const double rounding = task.rounding;
+      const double rounding = *task.rounding;
       for (std::size_t i = 0; i < x.size(); ++i) {
         const Word residual = codes[i] - predictions[i];
         const double steps = static_cast<double>(as_signed(residual)) * inverse;
@@ -213,7 +214,7 @@ class Interpolator {
         codes[i] = kinds[i] < Mask::zero ? code : codes[i];
       }
     }
-    const int known = task.method.zeros_are_known ? Mask::zero : -1;
+    const int known = task.rule.zeros_are_known ? Mask::zero : -1;
     for (std::size_t i = 0; i < x.size(); ++i) {
       const Word code = codes[i];
       const Word value = predictions[i] + (kinds[i] < Mask::zero ? width * code : 0);

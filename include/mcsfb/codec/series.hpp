@@ -109,8 +109,8 @@ class SeriesWriter {
   std::unique_ptr<const detail::StreamEncoder> encoder_;
   std::unique_ptr<detail::ChunkEncoder> chunk_;
   std::vector<double> held_;  ///< The chunk's values, under the target `bits`.
-  double overhead_ =
-      12;              ///< The bytes of the header and of an empty last chunk, which the first chunk leaves room for.
+  /// The bytes of the header and of an empty last chunk, which the first chunk leaves room for.
+  double overhead_ = 12;
   Index written_ = 0;  ///< Times.
   Index pending_ = 0;
   bool closed_ = false;

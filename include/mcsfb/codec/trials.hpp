@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 #include <optional>
 #include <span>
@@ -83,56 +84,61 @@ class Trials {
     return later + (first - later) / static_cast<double>(sample.signals_ahead);
   }
 
-  /// The predictors with the fewest bytes, and those bytes. A slower one must pay for its time. `whole` has the
-  /// signal on all rows, without references. `start` has the taper, and says what zeros are.
+  /// The predictors with the fewest bytes on the sample, and those bytes. `whole` has the signal on all rows, without
+  /// references. `rule` has the taper, and says what zeros are.
   [[nodiscard]] std::pair<Predictors, double> best(const SampledSignal& sample, const SampledSignal& whole,
-                                                   InterpolationRule start, int effort, double rounding) const {
+                                                   InterpolationRule rule, int effort, double rounding) const {
+    const double share = static_cast<double>(rows_.size()) / static_cast<double>(whole_->size());
+    const bool exact = sample.width == 1;
     std::pair best(Predictors(), std::numeric_limits<double>::max());
+    for (const auto& [predictors, surcharge] : candidates(sample, rule, effort)) {
+      // A table of exact values takes many bytes, which all rows share.
+      const double size = exact && predictors.median == Median::ranks ? share * bytes(whole, predictors, rounding)
+                                                                      : bytes(sample, predictors, rounding);
+      if (size * (1 + surcharge) < best.second) best = {predictors, size * (1 + surcharge)};
+    }
+    if (!part_ || exact || !sample.nearest.empty() || best.first.median == Median::none) return best;
+    // On patches a median can win by chance. A chunk's first signal, which may be its only one, is worth a whole trial.
+    rule.smoothing = 2;
+    const double median = share * bytes(whole, best.first, rounding);
+    const double smooth = share * bytes(whole, {Median::none, rule}, rounding);
+    const double allowance = rule.taper > 0 ? 1.15 : 1;  // A taper spends bytes on a smaller error.
+    return smooth < allowance * median ? std::pair(Predictors{Median::none, rule}, smooth)
+                                       : std::pair(best.first, median);
+  }
+
+ private:
+  /// The predictors that are worth a trial. Each has a surcharge on its bytes, for its time and for the sample's bias.
+  [[nodiscard]] std::vector<std::pair<Predictors, double>> candidates(const SampledSignal& sample,
+                                                                      InterpolationRule rule, int effort) const {
     const bool in_series = !sample.nearest.empty();
-    const auto consider = [&](const Predictors& predictors, double surcharge) {
-      const double cost = bytes(sample, predictors, rounding) * (1 + surcharge);
-      if (cost < best.second) best = {predictors, cost};
-    };
-    const auto consider_smoothing = [&](Word smoothing, double surcharge) {
-      start.smoothing = smoothing;
-      consider({Median::none, start}, surcharge);
-    };
     // Chebyshev steps double the time of a series, and a median runs on one thread. That is felt on a large graph.
     const bool hurries = effort == 1 && coder_count(whole_->size()) > 1;
     const double slow = in_series ? (hurries ? 0.08 : 0.015) : (hurries ? 0.005 : 0);
     // The patches' borders hinder a prediction the more, the farther it reaches.
     const double borders = part_ && sample.width > 1 ? 0.05 : 0;
-    consider_smoothing(0, in_series || hurries ? 0 : borders);
-    if (slow > 0) consider_smoothing(1, slow);
-    consider_smoothing(2, 2 * slow);
-    if (effort > 1) consider_smoothing(effort + 1, 2 * slow);
-    const double serial = 2 * slow + borders;
-    consider({Median::values}, serial);
+    const auto smoothed = [&](Word smoothing) {
+      return Predictors{Median::none, {smoothing, rule.taper, rule.zeros_are_known}};
+    };
+    std::vector<std::pair<Predictors, double>> list{{smoothed(0), in_series || hurries ? 0 : borders}};
+    if (slow > 0) list.emplace_back(smoothed(1), slow);
+    list.emplace_back(smoothed(2), 2 * slow);
+    if (effort > 1) list.emplace_back(smoothed(effort + 1), 2 * slow);
+    for (const Median median : {Median::values, Median::ranks, Median::updates, Median::changes}) {
+      if (needs_reference(median) ? in_series : median == Median::values || has_repeats(sample))
+        list.emplace_back(Predictors{median}, 2 * slow + borders);
+    }
+    return list;
+  }
+
+  /// Whether a table of the distinct values could pay.
+  static bool has_repeats(const SampledSignal& sample) {
     std::vector<Word> steps = sample.targets;
     for (Word& point : steps) point = steps_of(point, sample.width);
     const std::size_t distinct = distinct_values(steps, *sample.mask).size();
-    const auto scaled_bytes = [&](const Predictors& predictors) {
-      return bytes(whole, predictors, rounding) * static_cast<double>(steps.size()) /
-             static_cast<double>(whole_->size());
-    };
-    if (distinct > 0 && distinct <= (sample.width > 1 ? steps.size() / 4 : steps.size() * 9 / 10) + 1) {
-      // A table of exact values takes many bytes, which all rows share.
-      const double cost = sample.width > 1 ? bytes(sample, {Median::ranks}, rounding) : scaled_bytes({Median::ranks});
-      if (cost * (1 + serial) < best.second) best = {{Median::ranks}, cost * (1 + serial)};
-    }
-    if (in_series) consider({Median::updates}, serial);
-    if (in_series) consider({Median::changes}, serial);
-    // On patches a median can win by chance. A chunk's first signal, which may be its only one, is worth a whole trial.
-    if (!in_series && borders > 0 && best.first.median != Median::none) {
-      start.smoothing = 2;
-      best.second = scaled_bytes(best.first) * (start.taper > 0 ? 1.15 : 1);  // A taper buys a smaller error.
-      if (const double cost = scaled_bytes({Median::none, start}); cost < best.second)
-        best = {{Median::none, start}, cost};
-    }
-    return best;
+    return distinct > 0 && distinct <= (sample.width > 1 ? steps.size() / 4 : steps.size() * 9 / 10) + 1;
   }
 
- private:
   [[nodiscard]] double bytes(const SampledSignal& sample, const Predictors& predictors, double rounding,
                              std::span<const Word> nearest) const {
     const Pyramid& pyramid = std::ssize(sample.targets) < whole_->size() ? *part_ : *whole_;

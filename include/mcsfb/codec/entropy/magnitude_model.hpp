@@ -63,7 +63,7 @@ class SymbolTable {
       larger += counts_[symbol];
       if (total > format::most_count) counts_[symbol] /= 2;
     }
-    until_refresh_ = static_cast<std::uint32_t>(total / (8 * format::count_per_symbol)) + 1;
+    until_refresh_ = static_cast<std::uint32_t>(total / format::count_per_symbol / 8) + 1;
   }
 
   Tails tails_{};
