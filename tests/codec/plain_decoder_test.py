@@ -64,7 +64,10 @@ def originals() -> dict[str, tuple[Array, float]]:
     large[:2, 0] = (abs(x * x - 200 * y) / 65536)**[[1], [2]]
     y, x = divmod(np.arange(1600), 40)
     parts = np.round(wave * 4096) / 4096
+    marked = parts[:2].copy()
+    marked.flat[80 * np.arange(18)] = 2.0**100 * (1 + np.arange(18)**2 % 11)
     return {
+        "binary": (1.0 + (f > 0.5), 0),
         "complex": (parts[:3] + 1j * parts[3:], 1e-3),
         "counts": (2**30 + rough + np.floor(8 * level * f), 0),
         "difference": (f * (1 + np.arange(10)[:, None, None] / 1024), 1e-3),
@@ -72,6 +75,7 @@ def originals() -> dict[str, tuple[Array, float]]:
         "effort": ((x * x * y - 9 * y * y) / 4096, 1e-5),
         "exact": (f, 0),
         "fills": (np.where(wave > 1.25, 0.515625, wave), 2**-9),
+        "floats": (marked, 0),
         "front": (np.where(f < level, level, rough), 0),
         "graph": (wave[:2], 1e-2),
         "holes": (np.where(f > 2, np.where(vertex % 5, np.nan, 9.97e36), f), 1e-3),
@@ -80,13 +84,16 @@ def originals() -> dict[str, tuple[Array, float]]:
         "land": (np.where(f < 0.25, 0, wave + 9), 1e-3),
         "large": (large, 4e-3),
         "layers": (fixture_wave(7, 6), 1e-2),
+        "logarithms": (parts[:2], 0.1),
         "patch": (f, 1e-3),
         "piecewise": (4 * (f > 0.5) + f / 8192, 1e-3),
         "pointwise": (wave[:3]**9, 1e-2),
+        "relative": (parts, 1e-2 * np.ptp(parts)),
         "shore": (np.maximum(wave, 0), 1e-3),
         "smooth": (f, 1e-3),
         "tapered": (f, 1e-6),
         "tight": (f, 1e-8),
+        "weights": (f[:400], 1e-4),
     }
 
 
@@ -98,10 +105,11 @@ class Streams(unittest.TestCase):
             with self.subTest(name):
                 values, original = decoded(name), original if original.ndim == 3 else original[None, None]
                 self.assertEqual(values.shape, original.shape)
-                self.assertEqual(values.dtype, np.complex64 if name == "complex" else np.float64)
-                if name == "tapered":
+                single = name in ("complex", "floats", "logarithms", "relative")
+                self.assertEqual(values.real.dtype, np.float32 if single else np.float64)
+                if name in ("tapered", "weights"):
                     self.assertLessEqual(np.sum((values - original)**2), bound * np.sum(original**2))
-                elif name == "pointwise":
+                elif name in ("pointwise", "logarithms"):
                     assert_allclose(values, original, rtol=bound)
                 else:
                     assert_allclose(values, original, rtol=0, atol=bound)

@@ -12,11 +12,12 @@ struct StoredCase {
   Matrix<double> signals;
   EncodeOptions options;
   reference::Sparse graph = fixture_graph();
-  /// It is encoded in `std::complex<float>`, with the second half of the columns as imaginary parts.
-  bool is_complex = false;
+  /// What it is encoded in. A complex one has the second half of the columns as its imaginary parts.
+  enum Type { doubles, floats, complex_floats } type = doubles;
 
   [[nodiscard]] Bytes encode() const {
-    if (!is_complex) return Codec(graph).encode(signals, options);
+    if (type == doubles) return Codec(graph).encode(signals, options);
+    if (type == floats) return Codec(graph).encode(signals.cast<float>(), options);
     Matrix<std::complex<float>> pairs(signals.rows(), signals.cols() / 2);
     pairs.real() = signals.leftCols(pairs.cols()).cast<float>();
     pairs.imag() = signals.rightCols(pairs.cols()).cast<float>();
@@ -26,10 +27,12 @@ struct StoredCase {
   [[nodiscard]] bool is_met_by(const Bytes& stream) const {
     const Matrix<std::complex<double>> pairs = Codec(graph).decode<std::complex<double>>(stream);
     Matrix<double> decoded = pairs.real();
-    if (is_complex) decoded = (Matrix<double>(pairs.rows(), 2 * pairs.cols()) << pairs.real(), pairs.imag()).finished();
+    if (type == complex_floats)
+      decoded = (Matrix<double>(pairs.rows(), 2 * pairs.cols()) << pairs.real(), pairs.imag()).finished();
     if (options.nmse) return reference::nmse(decoded, signals) <= *options.nmse;
     if (options.pointwise_error) return largest_error(decoded, signals, true) <= *options.pointwise_error;
-    return largest_error(decoded, signals) <= options.max_error.value_or(0);
+    const double range = signals.maxCoeff() - signals.minCoeff();
+    return largest_error(decoded, signals) <= options.max_error.value_or(range * options.relative_error.value_or(0));
   }
 };
 
@@ -103,6 +106,9 @@ inline std::vector<StoredCase> stored_series() {
     const auto [y, x] = std::div(i, Index{40});
     return static_cast<double>(x * x * y - 9 * y * y) / 4096;
   });
+  const Matrix<double> short_wave = (wave * 4096).array().round() / 4096;
+  Matrix<double> marked = short_wave.leftCols(2);
+  for (Index i = 0; i < 18; ++i) marked(80 * i) = 0x1p100 * static_cast<double>(1 + i * i % 11);
   const Matrix<double> decades = wave.array().cube().cube();
   const reference::Sparse hubs = joined_hubs(12);
   // Its weights lie just above and below a boundary between two grades.
@@ -122,7 +128,12 @@ inline std::vector<StoredCase> stored_series() {
           {"front", front, {.max_error = 0}},
           {"counts", counts, {.max_error = 0}},
           {"pointwise", decades.leftCols(3), {.pointwise_error = 1e-2}},
-          {"complex", (wave * 4096).array().round() / 4096, {.max_error = 1e-3}, fixture_graph(), true},
+          {"complex", short_wave, {.max_error = 1e-3}, fixture_graph(), StoredCase::complex_floats},
+          {"floats", marked, {.max_error = 0}, fixture_graph(), StoredCase::floats},
+          {"relative", short_wave, {.relative_error = 1e-2}, fixture_graph(), StoredCase::floats},
+          {"logarithms", short_wave.leftCols(2), {.pointwise_error = 0.1}, fixture_graph(), StoredCase::floats},
+          {"binary", (f.array() > 0.5).cast<double>() + 1, {.max_error = 0}},
+          {"weights", f.head(400), {.nmse = 1e-4, .with_graph = true}, weights_far_apart(grid_graph(20, 20))},
           {"hubs", f.head(hubs.rows()), {.max_error = 1e-3, .with_graph = true}, hubs},
           {"doubtful", f, {.max_error = 1e-3, .with_graph = true}, doubtful},
           {"large", large, {.max_error = 4e-3}, grid_graph(large_side, large_side)}};
