@@ -258,6 +258,7 @@ def test_an_altered_exact_variable_is_refused(tmp_path, random):
     assert "level" in xarray.load_dataset(small, engine="mcsfb", drop_variables=["large", "step"])
 
 
+@pytest.mark.filterwarnings("ignore:Duplicate dimension names")  # A variable has one dimension twice.
 @pytest.mark.parametrize("packed", sorted(Path(models.__file__).parent.glob("stored/packed-*.nc")))
 def test_the_files_of_each_version_open(tmp_path, packed):
     assert_as_unpacked(packed, tmp_path / "again.nc")
