@@ -170,4 +170,16 @@ TEST_CASE("stored streams of version 1 decode, on a matrix with two unknowns", "
   CHECK(largest_error(u, restored) == 0);
 }
 
+TEST_CASE("a stored series of version 2 decodes, on the pattern alone", "[only][2]") {
+  const Mesh mesh(2);
+  std::ifstream in = stored(2);
+  SeriesReader reader(Codec(mesh.fresh_matrix()), in);
+  CHECK(reader.times() == 3);
+  const Owned<Vec> u = mesh.field();
+  for (const int time : {2, 1, 0}) {
+    reader.read(time, u);
+    CHECK(largest_error(u, mesh.field(time)) <= 0.01);
+  }
+}
+
 }  // namespace mcsfb::petsc::test::matrices
