@@ -53,9 +53,7 @@ class TemporaryFile {
     });
   }
   TemporaryFile(const TemporaryFile&) = delete;
-  TemporaryFile(TemporaryFile&&) = delete;
   TemporaryFile& operator=(const TemporaryFile&) = delete;
-  TemporaryFile& operator=(TemporaryFile&&) = delete;
   ~TemporaryFile() {
     if (!name_.empty()) static_cast<void>(std::remove(name_.c_str()));
   }

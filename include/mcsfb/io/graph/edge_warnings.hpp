@@ -17,8 +17,7 @@ namespace mcsfb::detail {
 /// KONECT's files start with `% bip` if their two columns number two sets of vertices.
 inline void warn_of_bipartite_mark(Source& source) {
   std::string_view text = trim(source.bytes);
-  Cells words;
-  split_words(take_line(text).substr(0, signature_line_bytes), words);
+  const Cells words = words_of(take_line(text).substr(0, signature_line_bytes));
   if (words.size() < 2 || words[0] != "%" || words[1] != "bip") return;
   source.warn("the file is marked '% bip', but its two sides were read as the same vertices; to keep them apart, set ",
               "bipartite (--bipartite)");

@@ -129,23 +129,22 @@ inline void apply_labels(const Source& source, Labels rows, Labels columns, Entr
 }
 
 inline Entries read_matrix_table(Source& source, const TextOptions& options) {
-  const std::optional<MatrixLayout> found = find_matrix_layout(source, options);
-  if (!found) source.fail("the matrix is not square, even without a row and a column of labels");
-  const MatrixLayout& layout = *found;
+  const std::optional<MatrixLayout> layout = find_matrix_layout(source, options);
+  if (!layout) source.fail("the matrix is not square, even without a row and a column of labels");
   Table table(source, options, is_matrix_header, true);
-  const std::size_t first = layout.labels_in_first_column ? 1 : 0;
+  const std::size_t first = layout->labels_in_first_column ? 1 : 0;
   const auto label = [](std::string_view cell) { return plain_identifier(normalized_text(without_text_mark(cell))); };
   Labels rows;
   Labels columns;
-  if (layout.labels_in_first_row) table.next();
-  for (Index j = 0; j < layout.size && (layout.labels_in_first_row || !table.headers().empty()); ++j) {
-    columns.push_back(label(layout.labels_in_first_row ? table.cell(first + j) : table.headers()[0][first + j]));
+  if (layout->labels_in_first_row) table.next();
+  for (Index j = 0; j < layout->size && (layout->labels_in_first_row || !table.headers().empty()); ++j) {
+    columns.push_back(label(layout->labels_in_first_row ? table.cell(first + j) : table.headers()[0][first + j]));
   }
   NumberReader numbers(source, options.decimal_comma, table.separator() == ';');
-  Entries entries{.vertices = {.count = layout.size}};
-  for (Index i = 0; i < layout.size && table.next(); ++i) {
-    if (layout.labels_in_first_column) rows.push_back(label(table.cell(0)));
-    for (Index j = 0; j < layout.size; ++j) {
+  Entries entries{.vertices = {.count = layout->size}};
+  for (Index i = 0; i < layout->size && table.next(); ++i) {
+    if (layout->labels_in_first_column) rows.push_back(label(table.cell(0)));
+    for (Index j = 0; j < layout->size; ++j) {
       const std::complex<double> value = numbers.read(matrix_entry(table.cell(first + j)), table.line());
       if (value != 0.0) entries.add(i, j, value, table.line());
     }

@@ -75,10 +75,10 @@ inline Mesh mesh_from(Source& source, ParsedMesh& parsed) {
 }
 
 /// The words of each line that has any. `#` starts a comment, and a backslash joins the next line.
-class MeshLines {
+class MeshLines : public Lines {
  public:
-  MeshLines(const Source& source, std::string_view text, const TextOptions& options = {}, Index lines_before = 0)
-      : source_(&source), numbers_(source, options.decimal_comma, true), rest_(text), line_(lines_before) {}
+  explicit MeshLines(const Lines& lines, const TextOptions& options = {})
+      : Lines(lines), numbers_(*source_, options.decimal_comma, true) {}
 
   bool next() {
     words_.clear();
@@ -89,8 +89,7 @@ class MeshLines {
   bool append_next() {
     const std::size_t before = words_.size();
     while (!rest_.empty()) {
-      ++line_;
-      std::string_view text = take_line(rest_);
+      std::string_view text = next_line();
       text = trim(text.substr(0, text.find('#')));
       // A path of Windows may end in a backslash, too.
       const bool continues = text.ends_with('\\') && (text.size() == 1 || !is_letter(text[text.size() - 2]));
@@ -101,8 +100,6 @@ class MeshLines {
   }
 
   [[nodiscard]] const Cells& words() const { return words_; }
-  [[nodiscard]] Index line() const { return line_; }
-  [[nodiscard]] Index remaining() const { return std::ssize(rest_); }
 
   /// It may be NaN or infinite.
   double real(std::string_view word) {
@@ -129,26 +126,14 @@ class MeshLines {
     }
   }
 
-  [[nodiscard]] Index whole(std::string_view word, std::string_view what, Index least, Index most) const {
-    return read_whole(*source_, line_, word, what, least, most);
-  }
-
   /// To be called after the last number that the file should have.
   void finish() {
     if (next()) fail("the file goes on past the vertices and faces that its header counts");
     numbers_.finish();
   }
 
-  template <class... Parts>
-  [[noreturn]] void fail(const Parts&... parts) const {
-    source_->fail_at(line_, parts...);
-  }
-
  private:
-  const Source* source_;
   NumberReader numbers_;
-  std::string_view rest_;
-  Index line_;
   Cells words_;
 };
 

@@ -10,20 +10,18 @@
 namespace mcsfb::detail {
 
 /// An empty line is a vertex with no neighbours, so that only comments are skipped.
-struct MetisLines {
-  std::string_view rest;
+struct MetisLines : Lines {
   Cells words{};
-  Index line = 0;
 
   /// Starts at the first line that has words.
-  explicit MetisLines(const Source& source) : rest(source.bytes) {
+  explicit MetisLines(const Source& source) : Lines(source) {
     while (words.empty() && next()) continue;
   }
 
   bool next() {
-    while (!rest.empty()) {
-      ++line;
-      split_words(take_line(rest), words);
+    while (!rest_.empty()) {
+      words.clear();
+      append_words(next_line(), words);
       if (words.empty() || !is_comment(words[0])) return true;
     }
     return false;
@@ -58,18 +56,13 @@ inline bool may_be_metis(const Source& source) {
 inline Entries read_metis(Source& source, Index vertex_count) {
   MetisLines lines(source);
   const Cells& words = lines.words;
-  const auto whole = [&](std::string_view word, std::string_view what, Index least, Index most) {
-    return read_whole(source, lines.line, word, what, least, most);
-  };
-  if (!is_metis_header(words))
-    source.fail_at(lines.line, "a METIS file starts with 'VERTICES EDGES [FORMAT [WEIGHTS]]'");
-  const Index edges = whole(words[1], "the number of edges", 0, limits::file_entries / 2);
-  if (4 * edges > std::ssize(source.bytes)) {
-    source.fail_at(lines.line, "the file is cut short: it is too small for ", edges, " edges");
-  }
-  const Index vertices = whole(words[0], "the number of vertices", 1, most_vertices(edges));
+  if (!is_metis_header(words)) lines.fail("a METIS file starts with 'VERTICES EDGES [FORMAT [WEIGHTS]]'");
+  const Index edges = lines.whole(words[1], "the number of edges", 0, limits::file_entries / 2);
+  if (4 * edges > std::ssize(source.bytes)) lines.fail("the file is cut short: it is too small for ", edges, " edges");
+  const Index vertices = lines.whole(words[0], "the number of vertices", 1, most_vertices(edges));
   const Index format = words.size() > 2 ? parse_count(words[2]) : 0;
-  const Index stated_weights = words.size() > 3 ? whole(words[3], "the number of weights", 0, limits::vertices) : 1;
+  const Index stated_weights =
+      words.size() > 3 ? lines.whole(words[3], "the number of weights", 0, limits::vertices) : 1;
   const Index skipped = format / 100 + (format / 10 % 10) * std::max<Index>(stated_weights, 1);
   const Index step = 1 + format % 10;
 
@@ -79,14 +72,14 @@ inline Entries read_metis(Source& source, Index vertex_count) {
   Index vertex = 0;
   for (; lines.next(); ++vertex) {
     if (words.empty()) continue;
-    if (vertex >= vertices) source.fail_at(lines.line, "there are more lines than the ", vertices, " vertices");
+    if (vertex >= vertices) lines.fail("there are more lines than the ", vertices, " vertices");
     if (std::ssize(words) < skipped || (std::ssize(words) - skipped) % step != 0) {
-      source.fail_at(lines.line, "a weight is missing: the line has ", words.size(), " number(s)");
+      lines.fail("a weight is missing: the line has ", words.size(), " number(s)");
     }
     for (Index k = skipped; k < std::ssize(words); k += step) {
-      const Index neighbour = whole(words[k], "a neighbour", 1, vertices) - 1;
-      if (neighbour == vertex) source.fail_at(lines.line, "vertex ", vertex + 1, " is its own neighbour");
-      entries.add(vertex, neighbour, step == 2 ? numbers.read(words[k + 1], lines.line) : 1.0, lines.line);
+      const Index neighbour = lines.whole(words[k], "a neighbour", 1, vertices) - 1;
+      if (neighbour == vertex) lines.fail("vertex ", vertex + 1, " is its own neighbour");
+      entries.add(vertex, neighbour, step == 2 ? numbers.read(words[k + 1], lines.line()) : 1.0, lines.line());
     }
   }
   numbers.finish();

@@ -17,7 +17,7 @@ inline bool is_skipped_obj_statement(std::string_view word) {
 /// OBJ has no signature. But no table has two rows of numbers that are both named `v`, among only such statements.
 inline bool is_obj(const Source& source) {
   const bool by_name = source.has_extension(".obj");
-  MeshLines lines(source, source.bytes);
+  MeshLines lines(source);
   int points = 0;
   for (std::size_t row = 0; row < sampled_rows && lines.next(); ++row) {
     const Cells& words = lines.words();
@@ -31,7 +31,7 @@ inline bool is_obj(const Source& source) {
 }
 
 inline ParsedMesh read_obj(Source& source, const TextOptions& options) {
-  MeshLines lines(source, source.bytes, options);
+  MeshLines lines(source, options);
   const Cells& words = lines.words();
   ParsedMesh mesh;
   std::vector<int> corners;

@@ -22,7 +22,7 @@ inline std::string take_off_header(MeshLines& lines, Cells& counts) {
 }
 
 inline bool is_off(const Source& source) {
-  MeshLines lines(source, source.bytes);
+  MeshLines lines(source);
   Cells counts;
   if (take_off_header(lines, counts).empty()) return false;
   // A column of values may be headed "off", and an edge may start at a vertex of that name.
@@ -31,7 +31,7 @@ inline bool is_off(const Source& source) {
 }
 
 inline ParsedMesh read_off(Source& source, const TextOptions& options) {
-  MeshLines lines(source, source.bytes, options);
+  MeshLines lines(source, options);
   Cells counts;
   const std::string variant = take_off_header(lines, counts);
   if (contains(variant, "4")) lines.fail("cannot read OFF in four dimensions");
@@ -39,7 +39,7 @@ inline ParsedMesh read_off(Source& source, const TextOptions& options) {
   const Index vertices = lines.whole(counts[0], "the number of vertices", 1, limits::vertices);
   const Index faces = lines.whole(counts[1], "the number of faces", 0, limits::file_entries);
   // A number takes a digit and a blank at the least.
-  if (2 * (3 * vertices + faces) > lines.remaining() + 1) {
+  if (2 * (3 * vertices + faces) > std::ssize(lines.rest()) + 1) {
     lines.fail("the file is cut short: it is too small for ", vertices, " vertices and ", faces, " faces");
   }
 

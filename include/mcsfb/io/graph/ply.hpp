@@ -14,7 +14,7 @@ namespace mcsfb::detail {
 /// The values below the header of a binary file.
 class PlyBytes {
  public:
-  PlyBytes(const Source& source, const PlyHeader& header) : source_(&source), rest_(header.body) {}
+  PlyBytes(const Source& source, const PlyHeader& header) : source_(&source), rest_(header.lines.rest()) {}
 
   void start(const PlyElement& element, Index record) {
     element_ = &element;
@@ -157,7 +157,7 @@ inline ParsedMesh read_ply(Source& source, const TextOptions& options) {
     if (mesh.of_vertices.names.empty()) source.fail("the vertices have no properties");
     body.finish();
   };
-  header.is_binary ? read_all(PlyBytes(source, header)) : read_all(PlyText(source, header.body, options, header.lines));
+  header.is_binary ? read_all(PlyBytes(source, header)) : read_all(PlyText(header.lines, options));
   return mesh;
 }
 

@@ -25,8 +25,7 @@ inline std::vector<std::size_t> named_axes(const Table& table, const std::vector
   std::vector<std::size_t> axes;
   const auto take = [&](const auto& is_axis) {
     for (const std::size_t column : columns) {
-      const auto names_it = [&](const Cells& header) { return is_axis(header[column]); };
-      if (std::ranges::any_of(table.headers(), names_it)) axes.push_back(column);
+      if (table.is_headed(column, is_axis)) axes.push_back(column);
     }
   };
   for (const bool on_sphere : {geographic, !geographic}) {

@@ -53,7 +53,8 @@ inline void warn_of_extra_axes(Source& source, const Matrix<double>& points, con
                 axes, ")");
   };
   const auto is_whole = [&](Index axis) { return points.col(axis) == points.col(axis).array().floor().matrix(); };
-  if (is_whole(0) && !is_whole(1) && all_different(std::vector(points.data(), points.data() + points.rows()))) {
+  const Index rows = points.rows();
+  if (is_whole(0) && !is_whole(1) && count_distinct(std::vector(points.data(), points.data() + rows)) == rows) {
     return suggest("the first seems to hold identifiers", 1, std::min<Index>(points.cols(), 4));
   }
   if (points.cols() == 3) return;

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
 #include <complex>
 #include <cstdint>
 #include <cstring>
@@ -107,19 +106,12 @@ inline NpyHeader read_npy_header(const Source& source, std::size_t file_size) {
   return header;
 }
 
-inline double half_from(std::uint64_t bits) {
-  const int exponent = static_cast<int>((bits >> 10U) & 0x1FU);
-  const auto fraction = static_cast<double>(bits & 0x3FFU);
-  double size = exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(fraction + 1024, exponent - 25);
-  if (exponent == 31) size = fraction == 0 ? std::numeric_limits<double>::infinity() : std::nan("");
-  return bits >> 15U == 0 ? size : -size;
-}
-
 /// An integer that a double cannot hold is rounded, and `source` is told.
 inline double binary_real(const Source& source, std::string_view bytes, const BinaryType& type) {
   if (type.kind == 'f' && type.size > 2) return real_from(bytes, type.big_endian);
   const std::uint64_t bits = unsigned_from(bytes, type.big_endian);
-  if (type.kind == 'f') return half_from(bits);
+  if (type.kind == 'f')
+    return static_cast<double>(Eigen::numext::bit_cast<Eigen::half>(static_cast<std::uint16_t>(bits)));
   const std::uint64_t sign = std::uint64_t{1} << (8 * type.size - 1);
   const bool is_negative = type.kind == 'i' && bits >= sign;
   const std::uint64_t magnitude = is_negative ? 2 * sign - bits : bits;
@@ -137,19 +129,19 @@ inline std::complex<double> npy_value(const Source& source, std::string_view byt
 
 /// A vector or a matrix. Axes of length 1 beyond the second are dropped. The values may be NaN or infinite.
 inline DenseArray read_npy(const Source& source) {
-  auto [type, shape, by_columns, data_start] = read_npy_header(source, source.bytes.size());
+  const NpyHeader header = read_npy_header(source, source.bytes.size());
+  std::vector<Index> shape = header.shape;
   if (shape.size() > 2) std::erase(shape, 1);
   if (shape.size() > 2) {
     source.fail("the array has ", shape.size(), " axes, but signals have one or two; only the codec takes three");
   }
   shape.resize(2, 1);
-  const std::string_view data = std::string_view(source.bytes).substr(data_start);
-  DenseArray array{shape[by_columns ? 0 : 1], shape[by_columns ? 1 : 0], {}, type.is_float()};
-  array.values.reserve(data.size() / type.size);
-  for (std::size_t at = 0; at < data.size(); at += type.size) {
-    array.values.push_back(npy_value(source, data.substr(at, type.size), type));
-  }
-  return by_columns ? array : transposed(array);
+  const BinaryType& type = header.type;
+  const std::string_view data = std::string_view(source.bytes).substr(header.data_start);
+  return tabulate(shape[0], shape[1], type.is_float(), [&](Index row, Index column) {
+    const Index at = header.fortran_order ? column * shape[0] + row : row * shape[1] + column;
+    return npy_value(source, data.substr(at * type.size, type.size), type);
+  });
 }
 
 /// The file of an array of up to three axes, whose element [i, j, k] is `values[i s₀ + j s₁ + k s₂]` for the `strides`

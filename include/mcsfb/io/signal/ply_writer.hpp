@@ -68,8 +68,7 @@ inline constexpr std::array<std::string_view, 4> channel_names{"red", "green", "
 inline std::vector<Index> channel_columns(const std::vector<std::string>& names) {
   std::vector<Index> columns;
   for (const std::string_view channel : channel_names) {
-    const auto found =
-        std::ranges::find_if(names, [&](const std::string& name) { return lower_case(name) == channel; });
+    const auto found = std::ranges::find(names, channel, lower_case);
     if (found == names.end()) break;
     columns.push_back(found - names.begin());
   }

@@ -37,18 +37,11 @@ inline bool is_vertex_heading(std::string_view cell) {
   return is_one_of(keyword(cell), {"vertex", "node", "vertexid", "nodeid"});
 }
 
-inline bool has_vertex_heading(const Table& table, std::size_t column) {
-  return std::ranges::any_of(table.headers(), [&](const Cells& header) { return is_vertex_heading(header[column]); });
-}
-
 /// Such as `station_id` or `StationID`, but not `humid` or `HUMID`.
-inline bool has_identifier_heading(const Table& table, std::size_t column) {
-  return std::ranges::any_of(table.headers(), [&](const Cells& header) {
-    const std::string_view name = header[column];
-    if (name.size() < 3 || lower_case(name.substr(name.size() - 2)) != "id") return false;
-    const char before = name[name.size() - 3];
-    return before == '_' || before == ' ' || before == '-' || (before >= 'a' && name[name.size() - 2] == 'I');
-  });
+inline bool is_identifier_heading(std::string_view name) {
+  if (name.size() < 3 || lower_case(name.substr(name.size() - 2)) != "id") return false;
+  const char before = name[name.size() - 3];
+  return before == '_' || before == ' ' || before == '-' || (before >= 'a' && name[name.size() - 2] == 'I');
 }
 
 inline std::optional<std::size_t> find_vertex_column(const Source& source, const Grid& grid,
@@ -57,7 +50,7 @@ inline std::optional<std::size_t> find_vertex_column(const Source& source, const
   const Table& table = grid.table();
   const VertexLabels& labels = options.vertices;
   for (const std::size_t column : candidates) {
-    if (has_vertex_heading(table, column)) return column;
+    if (table.is_headed(column, is_vertex_heading)) return column;
   }
   for (const std::size_t column : candidates) {
     if (labels.names.empty() || table.kind(column) != ColumnKind::words) continue;
@@ -67,7 +60,7 @@ inline std::optional<std::size_t> find_vertex_column(const Source& source, const
     if (table.is_headed(column, {"id"}) || (column == 0 && table.is_headed(0, {"index"}))) return column;
   }
   const std::size_t first = candidates.front();
-  if (options.vertex_column || has_identifier_heading(table, first)) return first;
+  if (options.vertex_column || table.is_headed(first, is_identifier_heading)) return first;
   if (table.kind(first) == ColumnKind::words) {
     const bool labels_a_signal = grid.rows() != labels.count && std::ssize(candidates) - 1 == labels.count;
     return labels_a_signal ? std::nullopt : std::optional(first);

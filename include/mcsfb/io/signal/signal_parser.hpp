@@ -91,17 +91,6 @@ inline void transpose_if_needed(Source& source, ParsedSignals& parsed, const Sig
   name_columns(parsed, pick_places({}, {}, parsed.array.columns, {}), {});
 }
 
-/// `value(row, column)` for the columns at `places`.
-template <class Value>
-DenseArray gather_columns(Index rows, const std::vector<Index>& places, const Value& value) {
-  DenseArray array{rows, std::ssize(places)};
-  array.values.reserve(rows * places.size());
-  for (const Index place : places) {
-    for (Index row = 0; row < rows; ++row) array.values.push_back(value(row, place));
-  }
-  return array;
-}
-
 inline ParsedSignals signals_of_array(Source& source, DenseArray array, const SignalFileOptions& options,
                                       Wanted wanted) {
   ParsedSignals parsed{.array = std::move(array)};
@@ -111,9 +100,8 @@ inline ParsedSignals signals_of_array(Source& source, DenseArray array, const Si
   parsed.columns.clear();
   name_columns(parsed, places, {});
   if (asked.empty()) return parsed;
-  const bool is_single_precision = parsed.array.is_single_precision;
-  parsed.array = gather_columns(parsed.array.rows, places, parsed.array);
-  parsed.array.is_single_precision = is_single_precision;
+  parsed.array = tabulate(parsed.array.rows, std::ssize(places), parsed.array.is_single_precision,
+                          [&](Index row, Index k) { return parsed.array(row, places[k]); });
   return parsed;
 }
 
@@ -164,9 +152,10 @@ inline ParsedSignals signals_of_mesh(Source& source, const ParsedMesh& mesh, con
                                         ? pick_places(source, asked, std::ssize(properties.names), properties.names)
                                     : wanted == Wanted::coordinates ? position_columns(source, properties)
                                                                     : signal_properties(source, properties);
-  ParsedSignals parsed{.array = gather_columns(properties.rows(), places, properties)};
-  parsed.array.is_single_precision =
+  const bool is_single_precision =
       mesh.is_binary && std::ranges::all_of(places, [&](Index place) { return properties.is_float[place]; });
+  const auto value = [&](Index row, Index k) { return properties(row, places[k]); };
+  ParsedSignals parsed{.array = tabulate(properties.rows(), std::ssize(places), is_single_precision, value)};
   name_columns(parsed, places, properties.names);
   return parsed;
 }

@@ -10,12 +10,6 @@
 
 namespace mcsfb::detail {
 
-/// Excel takes a file for UTF-8 only if it has a byte-order mark.
-inline std::string marked_for_excel(std::string text) {
-  if (!is_ascii(text)) text.insert(0, "\xEF\xBB\xBF");
-  return text;
-}
-
 /// The names tell a reader that a first column which counts up is a signal, and not the vertices.
 inline std::string signal_header(Index signals, bool csv, bool has_vertices, const std::vector<std::string>& names) {
   if (!csv && signals == 1) return {};
@@ -33,18 +27,23 @@ inline std::string signal_header(Index signals, bool csv, bool has_vertices, con
   return header;
 }
 
-/// `count` values that lie `stride` apart, and the end of the line.
-template <class Scalar>
-void append_row(std::string& text, const Scalar* values, Index count, Index stride, bool csv) {
-  for (Index i = 0; i < count; ++i) {
-    if (is_nan(values[i * stride])) {
-      text += "nan";
-    } else {
-      append_number(text, values[i * stride]);
+/// The `text` of the header, and below it each row of `values` after its `label(row)`.
+template <class Derived, class Label>
+std::string table_text(std::string text, const Eigen::MatrixBase<Derived>& values, bool csv, const Label& label) {
+  for (Index row = 0; row < values.rows(); ++row) {
+    text += label(row);
+    for (const auto value : values.row(row)) {
+      if (is_nan(value)) {
+        text += "nan";
+      } else {
+        append_number(text, value);
+      }
+      text += csv ? ',' : ' ';
     }
-    text += csv ? ',' : ' ';
+    text.back() = '\n';
   }
-  text.back() = '\n';
+  if (!is_ascii(text)) text.insert(0, "\xEF\xBB\xBF");  // Excel takes a file for UTF-8 only if it has this mark.
+  return text;
 }
 
 /// A row for each vertex.
@@ -52,12 +51,9 @@ template <class Scalar>
 std::string signal_text(const Matrix<Scalar>& signals, bool csv, const VertexLabels& vertices,
                         const std::vector<std::string>& names) {
   const bool has_vertices = csv && vertices.count > 0;
-  std::string text = signal_header(signals.cols(), csv, has_vertices, names);
-  for (Index row = 0; row < signals.rows(); ++row) {
-    if (has_vertices) text += (vertices.names.empty() ? vertices.label(row) : csv_cell(vertices.names[row])) + ',';
-    append_row(text, signals.data() + row, signals.cols(), signals.rows(), csv);
-  }
-  return marked_for_excel(std::move(text));
+  return table_text(signal_header(signals.cols(), csv, has_vertices, names), signals, csv, [&](Index row) {
+    return has_vertices ? (vertices.names.empty() ? vertices.label(row) : csv_cell(vertices.names[row])) + ',' : "";
+  });
 }
 
 /// Identifiers and times made of digits stay as they came, for the program that wrote them.
@@ -77,11 +73,8 @@ std::string transposed_signal_text(const Matrix<Scalar>& signals, bool csv, cons
     for (Index vertex = 0; vertex < signals.rows(); ++vertex) text += time_table_cell(vertices.label(vertex)) + ',';
     text.back() = '\n';
   }
-  for (Index column = 0; column < signals.cols(); ++column) {
-    if (has_times) text += time_table_cell(names[column]) + ',';
-    append_row(text, signals.data() + column * signals.rows(), signals.rows(), 1, csv);
-  }
-  return marked_for_excel(std::move(text));
+  return table_text(std::move(text), signals.transpose(), csv,
+                    [&](Index column) { return has_times ? time_table_cell(names[column]) + ',' : ""; });
 }
 
 }  // namespace mcsfb::detail

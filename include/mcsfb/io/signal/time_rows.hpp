@@ -103,7 +103,7 @@ inline bool is_only_renamed(const Grid& grid, const TimeRows& layout, const std:
 /// Rule 3. Nothing, if a column names the vertices too.
 inline std::optional<TimeRows> place_by_name(const Grid& grid, TimeRows layout, const VertexLabels& labels) {
   for (const std::size_t column : layout.others) {
-    if (has_vertex_heading(grid.table(), column)) return std::nullopt;
+    if (grid.table().is_headed(column, is_vertex_heading)) return std::nullopt;
     const bool may_hold_names = column == 0 || grid.table().kind(column) == ColumnKind::words;
     if (may_hold_names && !labels.names.empty() && look_like_vertices(grid.keys(column), labels)) return std::nullopt;
   }
@@ -168,7 +168,7 @@ inline bool has_vertex_column(Source& source, const Grid& grid, const TimeRows& 
   const bool counts_rows = parse_count(grid.cell(grid.rows() - 1, *column)) == grid.rows() - 1;
   if (*column == 0 && has_index(table) && counts_rows && std::ssize(layout.columns) == options.vertices.count)
     return false;
-  const bool is_headed = has_vertex_heading(table, *column) || table.is_headed(*column, {"id"});
+  const bool is_headed = table.is_headed(*column, is_vertex_heading) || table.is_headed(*column, {"id"});
   if (!is_headed && table.kind(*column) == ColumnKind::numbers &&
       grid.rows() < std::min(std::ssize(used), options.vertices.count)) {
     source.warn("column ", table.column_name(*column), " was taken for some of the vertices, but may count times; ",

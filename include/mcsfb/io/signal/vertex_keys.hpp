@@ -49,15 +49,15 @@ inline std::vector<Index> match_vertices(const Cells& keys, const VertexLabels& 
 }
 
 template <class Number>
-bool all_different(std::vector<Number> numbers) {
+Index count_distinct(std::vector<Number> numbers) {
   std::sort(numbers.begin(), numbers.end());
-  return std::adjacent_find(numbers.begin(), numbers.end()) == numbers.end();
+  return std::unique(numbers.begin(), numbers.end()) - numbers.begin();
 }
 
 /// Whether the keys are whole numbers that all differ.
 inline bool are_identifiers(const Cells& keys) {
   const std::vector<Index> counts = parse_counts(keys);
-  return std::ranges::count(counts, -1) == 0 && all_different(counts);
+  return std::ranges::count(counts, -1) == 0 && count_distinct(counts) == std::ssize(counts);
 }
 
 /// Nine in ten rows name a vertex of their own, which values hardly ever do by chance.
@@ -65,9 +65,7 @@ inline bool look_like_vertices(const Cells& keys, const VertexLabels& labels) {
   if (keys.size() < 2) return false;
   std::vector<Index> vertices = match_vertices(keys, labels);
   std::erase(vertices, -1);
-  std::sort(vertices.begin(), vertices.end());
-  const Index distinct = std::unique(vertices.begin(), vertices.end()) - vertices.begin();
-  return 10 * distinct >= 9 * std::ssize(keys);
+  return 10 * count_distinct(vertices) >= 9 * std::ssize(keys);
 }
 
 }  // namespace mcsfb::detail

@@ -28,12 +28,8 @@ inline std::string framed(std::string_view contents, std::uint64_t version = 1) 
   return bytes;
 }
 
-struct Frame {
-  std::string_view contents;
-  std::uint64_t version = 0;
-};
-
-inline Frame unframed(const Source& source) {
+/// The contents and the version.
+inline std::pair<std::string_view, std::uint64_t> unframed(const Source& source) {
   const std::string_view bytes = source.bytes;
   if (bytes.starts_with(stream_magic)) {
     source.fail("this is a codec stream, not a coefficient file; use `mcsfb decode`, or Codec::decode");
@@ -71,23 +67,20 @@ struct StoredFile {
 inline DenseArray take_array(ByteReader& reader, const StoredFile& file, Index rows, Index columns) {
   const Index width = file.is_single_precision ? 4 : 8;
   require(rows <= reader.remaining() / width / columns, "it has too few values");
-  DenseArray array{rows, columns};
-  array.values.reserve(rows * columns);
-  for (Index i = 0; i < rows * columns; ++i) {
+  return tabulate(rows, columns, file.is_single_precision, [&](Index, Index) {
     std::complex<double> value = reader.real(width);
     if (file.is_complex) value.imag(reader.real(width));
     require(is_finite(value), "a coefficient is NaN or infinite");
-    array.values.push_back(value);
-  }
-  return array;
+    return value;
+  });
 }
 
 inline StoredFile parse_stored_file(const Source& source) {
-  const Frame frame = unframed(source);
-  ByteReader reader(frame.contents);
+  const auto [contents, version] = unframed(source);
+  ByteReader reader(contents);
   StoredFile file{.name = source.name};
   try {
-    file.design = std::make_shared<const Design>(take_design(reader, frame.version));
+    file.design = std::make_shared<const Design>(take_design(reader, version));
     if (const Index signals = reader.count("the number of signals", limits::stored_signals); signals > 0) {
       file.is_complex = reader.count("a flag", 1) == 1;
       file.is_single_precision = reader.count("a flag", 1) == 1;

@@ -56,22 +56,16 @@ inline bool is_ascii(std::string_view text) {
 
 /// The number of the line that follows `text`.
 inline Index line_after(std::string_view text) {
-  Index line = 1;
-  for (std::size_t at = text.find('\n'); at != std::string_view::npos; at = text.find('\n', at + 1)) ++line;
-  return line;
+  return 1 + std::count(text.begin(), text.end(), '\n');
 }
 
 /// From UTF-16 (`width` 2) or UTF-32 (`width` 4).
 inline std::string from_utf16_or_utf32(const Source& source, std::size_t width, bool big_endian) {
-  const std::string& bytes = source.bytes;
+  const std::string_view bytes = source.bytes;
   std::string text;
   const auto unit = [&](std::size_t at) {
     if (at + width > bytes.size()) source.fail_at(line_after(text), "the file is cut short within a character");
-    std::uint32_t code = 0;
-    for (std::size_t i = 0; i < width; ++i) {
-      code = (code << 8U) | static_cast<unsigned char>(bytes[at + (big_endian ? i : width - 1 - i)]);
-    }
-    return code;
+    return static_cast<std::uint32_t>(unsigned_from(bytes.substr(at, width), big_endian));
   };
   for (std::size_t at = 0; at < bytes.size(); at += width) {
     std::uint32_t code = unit(at);

@@ -19,7 +19,7 @@ inline std::string first_line_of(std::string_view text) {
 inline bool is_dimacs(std::string_view rest) {
   Cells words;
   while (!rest.empty() && (words.empty() || words[0] == "c"))
-    split_words(take_line(rest).substr(0, signature_line_bytes), words);
+    words = words_of(take_line(rest).substr(0, signature_line_bytes));
   return words.size() == 4 && words[0] == "p" && is_one_of(words[1], {"sp", "edge", "edges", "col", "max"}) &&
          parse_count(words[2]) >= 0 && parse_count(words[3]) >= 0;
 }
@@ -31,8 +31,8 @@ inline constexpr std::string_view pcd_signature = "# .PCD";
 inline Index stated_points(const Source& source) {
   std::string_view rest = std::string_view(source.bytes).substr(0, signature_bytes);
   if (!rest.starts_with(vtk_signature) && !rest.starts_with(pcd_signature)) return -1;
-  for (Cells words; !rest.empty();) {
-    split_words(take_line(rest), words);
+  while (!rest.empty()) {
+    const Cells words = words_of(take_line(rest));
     if (words.size() > 1 && words[0] == "POINTS") return parse_count(words[1]);
   }
   return -1;

@@ -99,15 +99,6 @@ inline std::string plain_identifier(std::string label) {
   return number < 0 ? std::move(label) : std::to_string(number);
 }
 
-inline Index read_whole(const Source& source, Index line, std::string_view field, std::string_view what, Index least,
-                        Index most) {
-  const Index value = parse_count(field);
-  if (value < least || value > most) {
-    source.fail_at(line, what, " must be a whole number between ", least, " and ", most, ", but is ", excerpt(field));
-  }
-  return value;
-}
-
 /// From this magnitude on, not every integer is a double.
 inline constexpr double exact_integer_limit = 0x1p53;
 

@@ -29,12 +29,6 @@ inline void append_words(std::string_view text, Cells& words) {
   }
 }
 
-/// At blanks, into a list whose memory is used again.
-inline void split_words(std::string_view text, Cells& words) {
-  words.clear();
-  append_words(text, words);
-}
-
 inline Cells words_of(std::string_view text) {
   Cells words;
   append_words(text, words);
@@ -46,12 +40,42 @@ inline bool is_comment(std::string_view trimmed_line) {
          (trimmed_line.starts_with('#') && !is_spreadsheet_error(trimmed_line));
 }
 
+/// What is left of a text, and the number of the line in hand, which the errors name.
+class Lines {
+ public:
+  Lines(const Source& source) : Lines(source, source.bytes) {}
+  Lines(const Source& source, std::string_view text) : source_(&source), rest_(text) {}
+
+  std::string_view next_line() {
+    ++line_;
+    return take_line(rest_);
+  }
+
+  [[nodiscard]] Index line() const { return line_; }
+  [[nodiscard]] std::string_view rest() const { return rest_; }
+
+  [[nodiscard]] Index whole(std::string_view word, std::string_view what, Index least, Index most) const {
+    const Index value = parse_count(word);
+    if (value >= least && value <= most) return value;
+    fail(what, " must be a whole number between ", least, " and ", most, ", but is ", excerpt(word));
+  }
+
+  template <class... Parts>
+  [[noreturn]] void fail(const Parts&... parts) const {
+    source_->fail_at(line_, parts...);
+  }
+
+ protected:
+  const Source* source_;
+  std::string_view rest_;
+  Index line_ = 0;
+};
+
 /// Yields the rows that are neither empty nor comments. The cells live as long as the reader and the text.
-class RowReader {
+class RowReader : public Lines {
  public:
   /// A space as `separator` stands for any run of blanks.
-  RowReader(const Source& source, std::string_view text, char separator, Index lines_before = 0)
-      : source_(&source), rest_(text), separator_(separator), lines_read_(lines_before) {}
+  RowReader(const Lines& lines, char separator) : Lines(lines), separator_(separator), lines_read_(line_) {}
 
   bool next() {
     while (!rest_.empty()) {
@@ -84,7 +108,7 @@ class RowReader {
   }
 
   [[nodiscard]] const Cells& cells() const { return cells_; }
-  [[nodiscard]] Index line() const { return line_; }
+  [[nodiscard]] char separator() const { return separator_; }
   [[nodiscard]] Index empty_rows() const { return empty_rows_; }
   [[nodiscard]] std::string_view last_comment() const { return last_comment_; }
 
@@ -147,7 +171,7 @@ class RowReader {
     const bool blank_follows = !unread_.empty() && is_blank(unread_.front());
     skip_blanks(separator == ' ' ? '\0' : separator);
     if (!unread_.empty() && (separator == ' ' ? !blank_follows : unread_.front() != separator)) {
-      source_->fail_at(line_, excerpt(unread_), " follows a closing quote");
+      fail(excerpt(unread_), " follows a closing quote");
     }
     return trim(cell);
   }
@@ -156,7 +180,7 @@ class RowReader {
     std::string text;
     while (unread_.empty() || unread_.starts_with("\"\"")) {
       if (unread_.empty()) {
-        if (rest_.empty()) source_->fail_at(line_, "a quote is never closed");
+        if (rest_.empty()) fail("a quote is never closed");
         unread_ = take_line(rest_);
         ++lines_read_;
         text += '\n';
@@ -168,12 +192,9 @@ class RowReader {
     return text;
   }
 
-  const Source* source_;
-  std::string_view rest_;    // The lines after this one.
   std::string_view unread_;  // Of this line.
   char separator_;
-  Index lines_read_;
-  Index line_ = 0;
+  Index lines_read_;  // A row may have several.
   Index empty_rows_ = 0;
   std::string_view last_comment_;
   Cells cells_;

@@ -17,10 +17,7 @@ class Table {
   /// `is_known_header` tells a header by its words, where the kinds of its cells do not.
   /// `is_square`: the rows may have the same labels as the columns.
   Table(Source& source, const TextOptions& options, const HeaderTest& is_known_header, bool is_square = false)
-      : source_(&source),
-        dialect_(find_dialect(source.bytes, options)),
-        sampler_(source, dialect_.text, dialect_.separator, dialect_.lines_before),
-        rows_(source, dialect_.text, dialect_.separator, dialect_.lines_before) {
+      : source_(&source), rows_(open_rows(source, options)), sampler_(rows_) {
     std::vector<Cells> sample;
     std::string_view comment;
     while (sample.size() < sampled_rows && sampler_.next()) {
@@ -29,9 +26,9 @@ class Table {
     }
     if (sample.empty()) source.fail("the file holds no data");
     // R's write.table labels its rows, by default with numbers in quotes, and gives that column no cell in the header.
-    std::string_view below_first = dialect_.text;
+    std::string_view below_first = rows_.rest();
     take_line(below_first);
-    const bool is_numbered = below_first.starts_with("\"1\"") && dialect_.text.starts_with('"');
+    const bool is_numbered = below_first.starts_with("\"1\"") && rows_.rest().starts_with('"');
     if (sample.size() > 1 && sample[0].size() + 1 == sample[1].size() &&
         (is_numbered || (is_square && sample[0][0] == sample[1][0]))) {
       sample[0].insert(sample[0].begin(), "");
@@ -39,7 +36,7 @@ class Table {
     shape_ = TableShape(sample, sample.size() / 2);
     std::size_t start = options.header.value_or(true) ? shape_.count_headings(sample, is_known_header) : 0;
     if (options.header.value_or(false)) start = std::max<std::size_t>(start, 1);
-    if (start == sample.size()) source.fail_at(sampler_.line(), "there is no data below the header");
+    if (start == sample.size()) sampler_.fail("there is no data below the header");
     shape_ = TableShape(sample, start);
     for (std::size_t row = 0; row < start; ++row) {
       rows_.next();
@@ -49,7 +46,7 @@ class Table {
     read_commented_header(comment);
   }
 
-  [[nodiscard]] char separator() const { return dialect_.separator; }
+  [[nodiscard]] char separator() const { return rows_.separator(); }
   [[nodiscard]] std::size_t width() const { return shape_.width(); }
   [[nodiscard]] ColumnKind kind(std::size_t column) const { return shape_.kind(column); }
   /// The rows above the data that have a cell for each column: names, and perhaps groups or units.
@@ -67,9 +64,14 @@ class Table {
     return is_named ? std::string(without_text_mark(headers_.front()[column])) : std::to_string(column + 1);
   }
 
+  /// Whether any header's cell above the column passes the test.
+  template <class Test>
+  [[nodiscard]] bool is_headed(std::size_t column, const Test& test) const {
+    return std::ranges::any_of(headers_, [&](const Cells& header) { return test(header[column]); });
+  }
+
   [[nodiscard]] bool is_headed(std::size_t column, std::initializer_list<std::string_view> keywords) const {
-    return std::any_of(headers_.begin(), headers_.end(),
-                       [&](const Cells& header) { return is_one_of(keyword(header[column]), keywords); });
+    return is_headed(column, [&](std::string_view cell) { return is_one_of(keyword(cell), keywords); });
   }
 
   /// pandas and R write their row labels first, and leave that column without a name.
@@ -102,9 +104,7 @@ class Table {
   bool next() {
     if (!rows_.next()) return false;
     const Cells& cells = rows_.cells();
-    if (!shape_.fits(cells)) {
-      source_->fail_at(line(), "this row has ", cells.size(), " cell(s), but others have ", width());
-    }
+    if (!shape_.fits(cells)) rows_.fail("this row has ", cells.size(), " cell(s), but others have ", width());
     return true;
   }
 
@@ -117,18 +117,12 @@ class Table {
   [[nodiscard]] bool passed_comment() const { return !rows_.last_comment().empty(); }
 
  private:
-  struct Dialect {
-    std::string_view text;
-    char separator = ' ';
-    Index lines_before = 0;
-  };
-
-  static Dialect find_dialect(std::string_view text, const TextOptions& options) {
-    std::string_view rest = text;
-    const std::string_view first = take_line(rest);
+  static RowReader open_rows(const Source& source, const TextOptions& options) {
+    Lines below(source);
+    const std::string_view first = below.next_line();
     const bool declared = first.size() > 4 && first.starts_with("sep=");  // Excel's convention.
-    if (declared) return {rest, options.separator.value_or(first[4]), 1};
-    return {text, options.separator ? *options.separator : find_separator(text), 0};
+    if (declared) return {below, options.separator.value_or(first[4])};
+    return {source, options.separator ? *options.separator : find_separator(source.bytes)};
   }
 
   void keep_heading(Cells cells) {
@@ -142,14 +136,13 @@ class Table {
   void read_commented_header(std::string_view comment) {
     comment.remove_prefix(std::min(comment.find_first_not_of("#%/ "), comment.size()));
     if (contains(comment, "\"")) return;
-    RowReader words(*source_, comment, separator());
+    RowReader words({*source_, comment}, separator());
     if (words.next() && words.cells().size() == width()) commented_header_ = words.cells();
   }
 
   Source* source_;
-  Dialect dialect_;
-  RowReader sampler_;  // Keeps the cells of the headers alive.
   RowReader rows_;
+  RowReader sampler_;  // Keeps the cells of the headers alive.
   TableShape shape_;
   std::vector<Cells> headers_;
   Cells commented_header_;

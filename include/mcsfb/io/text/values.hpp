@@ -90,13 +90,19 @@ struct DenseArray {
   }
 };
 
-inline DenseArray transposed(const DenseArray& array) {
-  DenseArray result{array.columns, array.rows, {}, array.is_single_precision};
-  result.values.reserve(array.values.size());
-  for (Index row = 0; row < array.rows; ++row) {
-    for (Index column = 0; column < array.columns; ++column) result.values.push_back(array(row, column));
+/// The array of `value(row, column)`, which is called in the order of storage.
+template <class Value>
+DenseArray tabulate(Index rows, Index columns, bool is_single_precision, const Value& value) {
+  DenseArray array{rows, columns, {}, is_single_precision};
+  array.values.reserve(rows * columns);
+  for (Index column = 0; column < columns; ++column) {
+    for (Index row = 0; row < rows; ++row) array.values.push_back(value(row, column));
   }
-  return result;
+  return array;
+}
+
+inline DenseArray transposed(const DenseArray& array) {
+  return tabulate(array.columns, array.rows, array.is_single_precision, [&](Index i, Index j) { return array(j, i); });
 }
 
 }  // namespace mcsfb::detail
