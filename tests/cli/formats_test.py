@@ -172,16 +172,6 @@ class Meshes(CommandTest):
             np.testing.assert_allclose(self.load("back.npy"), self.heat, rtol=0, atol=0.01)
         self.refused("decode binary.ply s.mcz --weights cotangent -o back.npy", "wrong graph")
 
-    def test_text_and_binary_points_are_one_graph_for_new_streams(self) -> None:
-        require("nanoflann" in FEATURES, "this build has no nanoflann")
-        self.make_sheet(30)
-        self.put_far_sheet()
-        for encoder, decoder in [("sheet", "binary"), ("binary", "sheet"), ("double", "sheet")]:
-            self.clean(f"encode {encoder}.ply heat.txt --knn 6 --max-error 0.01 -o s.mcz")
-            self.clean(f"decode {decoder}.ply s.mcz --knn 6 -o back.npy")
-            np.testing.assert_allclose(self.load("back.npy"), self.heat, rtol=0, atol=0.01)
-        self.refused("decode binary.ply s.mcz --knn 6 -o back.npy", "wrong graph")
-
     def test_older_files_open_with_the_positions_as_written(self) -> None:
         self.put_far_sheet()
         (self.folder / "s.mcz").write_bytes((Path(__file__).parent / "data/version_1_cotangent.mcz").read_bytes())

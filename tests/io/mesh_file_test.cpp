@@ -302,17 +302,6 @@ TEST_CASE("with its declared types, a text PLY has the cotangent weights of its 
   check_graphs(released, {in_double}, {.weights = MeshWeights::cotangent, .declared_types = true});
 }
 
-TEST_CASE("the declared coordinates of a text PLY are rounded axis by axis", "[io]") {
-  const std::string text =
-      "ply\nformat ascii 1.0\nelement vertex 2\nproperty float lat\nproperty double lon\nend_header\n0.1 0.2\n0.3 "
-      "0.7\n";
-  const CoordinateFile file(Scratch().put(text), {.axes = {"lat", "lon"}, .geographic = true});
-  CHECK(file.coordinates() == Matrix<double>{{0.2, 0.1}, {0.7, 0.3}});
-  CHECK(file.declared_coordinates() == Matrix<double>{{0.2, double{0.1F}}, {0.7, double{0.3F}}});
-  const CoordinateFile untyped(Scratch().put("v 0.1 0.2 0.3\nv 0.7 0 0\n"));
-  CHECK(untyped.declared_coordinates() == Matrix<double>{{0.1, 0.2, 0.3}, {0.7, 0, 0}});
-}
-
 TEST_CASE("the mesh of the cortex gives its graph", "[io]") {
   SKIP_WITHOUT_SHARED_DATA();
   CHECK((read_graph(shared_file("cortex.off")) - read_graph(shared_file("cortex.mtx"))).norm() == 0);

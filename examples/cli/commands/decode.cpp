@@ -135,13 +135,13 @@ Report run_decode(const Arguments& arguments, Console& console) {
   if (!has_graph_file) reading.graph_options.vertex_count = info.vertices;
   // `encode` rounds the positions of a text PLY to their declared types. Version 1 took them as they are written, and
   // so does the library by default.
-  if (info.version > 1 && (arguments.graph_options.weights == MeshWeights::cotangent || arguments.graph_is_points())) {
+  if (info.version > 1 && arguments.graph_options.weights == MeshWeights::cotangent) {
     try {
       reading.graph_options.declared_types = true;
       return decode_file(*file, info, options, reading, console);
     } catch (const Error& error) {
-      const bool is_other_graph = std::string_view(error.what()).find("wrong graph") != std::string_view::npos;
-      if (!is_other_graph || !std::filesystem::is_regular_file(arguments.graph.path)) throw;
+      const bool is_other_weights = std::string_view(error.what()).find("other weights") != std::string_view::npos;
+      if (!is_other_weights || !std::filesystem::is_regular_file(arguments.graph.path)) throw;
       reading.graph_options.declared_types = false;
     }
   }

@@ -193,9 +193,8 @@ void Inputs::build_from_points(const Arguments& arguments, Console& console) {
   coordinates_ = file.coordinates();
 #ifdef MCSFB_USE_NANOFLANN
   const PointCloudOptions options{.sigma = arguments.sigma, .geographic = arguments.graph.geographic};
-  const Matrix<double> points = arguments.graph_options.declared_types ? file.declared_coordinates() : coordinates_;
-  const Sparse<double> weights = arguments.knn ? knn_graph(points, *arguments.knn, options)
-                                               : radius_graph(points, arguments.radius.value(), options);
+  const Sparse<double> weights = arguments.knn ? knn_graph(coordinates_, *arguments.knn, options)
+                                               : radius_graph(coordinates_, arguments.radius.value(), options);
   if (weights.nonZeros() == 0) console.warn("no two points are within the radius, so the graph has no edges");
   set_operator(weights, arguments, console);
 #else

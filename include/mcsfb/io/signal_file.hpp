@@ -1,7 +1,6 @@
 // Signals and coordinates in text, CSV, Matrix Market, NumPy and mesh files. docs/files.md has the rules.
 #pragma once
 
-#include <algorithm>
 #include <filesystem>
 #include <memory>
 #include <string>
@@ -70,15 +69,6 @@ class CoordinateFile {
 
   /// A row for each vertex and a column for each axis.
   [[nodiscard]] const Matrix<double>& coordinates() const { return coordinates_; }
-  /// The coordinates, rounded as a text PLY declares them, and so those of its binary twin.
-  [[nodiscard]] Matrix<double> declared_coordinates() const {
-    Matrix<double> points = coordinates_;
-    for (Index axis = 0; axis < points.cols(); ++axis) {
-      if (std::ranges::count(parsed_.floats, parsed_.columns[axis]) == 0) continue;
-      for (double& value : points.col(axis)) value = detail::rounded_to_float(value);
-    }
-    return points;
-  }
   /// The vertices that were given in the options, or else the file's own.
   [[nodiscard]] const VertexLabels& vertices() const { return vertices_; }
   /// What the reader assumed or left out, for a program to show as warnings.

@@ -1,6 +1,8 @@
 // The graph of a mesh file: the sides of its faces, or without faces its lines, or on request the neighbours of faces.
 #pragma once
 
+#include <cmath>
+#include <limits>
 #include <vector>
 
 #include "mcsfb/graph/cells.hpp"
@@ -25,7 +27,9 @@ inline Mesh with_declared_types(const Source& source, Mesh mesh, const Propertie
   const std::vector<Index> axes = position_columns(source, properties);
   for (Index axis = 0; axis < std::ssize(axes); ++axis) {
     if (properties.is_float.empty() || !properties.is_float[axes[axis]]) continue;
-    for (double& value : mesh.positions.col(axis)) value = rounded_to_float(value);
+    for (double& value : mesh.positions.col(axis)) {
+      if (std::abs(value) <= double{std::numeric_limits<float>::max()}) value = double{static_cast<float>(value)};
+    }
   }
   return mesh;
 }

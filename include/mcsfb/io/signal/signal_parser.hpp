@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <complex>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -25,7 +26,10 @@ inline void require_valid(const VertexLabels& labels) {
 /// Turns the values that stand for a missing one into NaN, and refuses what is not allowed.
 inline void mark_missing_values(const Source& source, DenseArray& array, const SignalFileOptions& options) {
   std::vector<double> sentinels = options.missing;
-  if (array.is_single_precision) std::ranges::transform(sentinels, sentinels.begin(), rounded_to_float);
+  for (double& sentinel : sentinels) {
+    const bool fits_float = std::abs(sentinel) <= static_cast<double>(std::numeric_limits<float>::max());
+    if (array.is_single_precision && fits_float) sentinel = static_cast<double>(static_cast<float>(sentinel));
+  }
   for (Index i = 0; i < array.rows * array.columns; ++i) {
     const std::complex<double> value = array.values[i];
     if (is_nan(value) && allows_missing(options)) continue;
@@ -148,13 +152,11 @@ inline ParsedSignals signals_of_mesh(Source& source, const ParsedMesh& mesh, con
                                         ? pick_places(source, asked, std::ssize(properties.names), properties.names)
                                     : wanted == Wanted::coordinates ? position_columns(source, properties)
                                                                     : signal_properties(source, properties);
+  const bool is_single_precision =
+      mesh.is_binary && std::ranges::all_of(places, [&](Index place) { return properties.is_float[place]; });
   const auto value = [&](Index row, Index k) { return properties(row, places[k]); };
-  ParsedSignals parsed{.array = tabulate(properties.rows(), std::ssize(places), false, value)};
+  ParsedSignals parsed{.array = tabulate(properties.rows(), std::ssize(places), is_single_precision, value)};
   name_columns(parsed, places, properties.names);
-  for (const Index place : places) {
-    if (!properties.is_float.empty() && properties.is_float[place]) parsed.floats.push_back(properties.names[place]);
-  }
-  parsed.array.is_single_precision = mesh.is_binary && parsed.floats.size() == places.size();
   return parsed;
 }
 

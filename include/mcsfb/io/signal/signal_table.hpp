@@ -18,7 +18,6 @@ struct ParsedSignals {
   std::vector<std::string> names{};  ///< Of the rows, if the caller gave no vertices.
   std::vector<std::string> column_names{};
   std::vector<std::string> columns{};  ///< The names or else the positions of those that were read.
-  std::vector<std::string> floats{};   ///< Those of `columns` that a PLY file declares as single precision.
   std::string format = "table";
   bool is_transposed = false;  ///< The file had a row for each signal.
 };

@@ -99,11 +99,6 @@ inline std::string plain_identifier(std::string label) {
   return number < 0 ? std::move(label) : std::to_string(number);
 }
 
-/// A value beyond the range of `float` stays as it is.
-inline double rounded_to_float(double value) {
-  return std::abs(value) <= double{std::numeric_limits<float>::max()} ? double{static_cast<float>(value)} : value;
-}
-
 /// From this magnitude on, not every integer is a double.
 inline constexpr double exact_integer_limit = 0x1p53;
 
