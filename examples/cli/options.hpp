@@ -108,7 +108,7 @@ inline void add_max_memory(CLI::App& app, Arguments& arguments) {
   const auto store = [&arguments](std::size_t bytes) { arguments.max_memory = bytes; };
   app.add_option_function<std::size_t>(
          "--max-memory", store,
-         "The most that a stream may ask for, such as 8GiB (default: 1GiB + 4096 times its size)")
+         "The most that a stream may ask for, such as 8GiB (default: 4GiB + 4096 times its size)")
       ->transform(CLI::AsSizeValue(true).description(""))
       ->type_name("SIZE");
 }

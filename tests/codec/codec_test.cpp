@@ -68,6 +68,19 @@ TEST_CASE("the searches land just within their targets", "[codec]") {
   }
 }
 
+TEST_CASE("an NMSE holds on whole numbers, where the predictors change during the search", "[codec]") {
+  const Codec codec(grid_graph(16, 16));
+  detail::Random random(5);
+  for (int round = 0; round < 40; ++round) {
+    Matrix<double> counts(256, 3);
+    const double height = 2 + 20 * random.uniform();
+    for (Index j = 0; j < 3; ++j) counts.col(j) = (height * waves(16, random.uniform())).array().round();
+    const double target = std::pow(10.0, -1 - 2 * random.uniform());
+    const Matrix<double> decoded = codec.decode(codec.encode(counts, {.nmse = target}));
+    for (Index j = 0; j < 3; ++j) CHECK(nmse(decoded.col(j), counts.col(j)) <= target);
+  }
+}
+
 TEST_CASE("targets at their extremes give exact values, or an error", "[codec]") {
   const Codec& codec = grid_codec();
   const Vector<double> f = rough_waves();

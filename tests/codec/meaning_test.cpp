@@ -46,6 +46,39 @@ TEST_CASE("any number of huge marks is found unasked", "[codec]") {
   const double range = f.maxCoeff() - f.minCoeff();
   for (Index i = 0; i < 100; ++i) f(7 * i) = 1e18 * static_cast<double>(i + 1);
   CHECK(largest_error(there_and_back(f, {.relative_error = 1e-3}), f) <= 1e-3 * range);
+  f.topRows(3) << 1e11, 3e13, 1e16;
+  CHECK(largest_error(there_and_back(f, {.relative_error = 1e-3}), f) <= 1e-3 * range);
+  f.bottomRows(750).setConstant(1e20);
+  CHECK(largest_error(there_and_back(f, {.relative_error = 1e-3}), f) <= 1e-3 * range);
+}
+
+TEST_CASE("marks stay beside values that have underflowed", "[codec]") {
+  Matrix<float> tracer = (1e-42 * (2 + fixture_wave(1).array())).cast<float>();
+  tracer.topRows(3) << 1e-39F, 9.97e36F, static_cast<float>(not_a_number);
+  const Matrix<float> decoded = there_and_back(tracer, {.pointwise_error = 0.01});
+  CHECK(largest_error(decoded, tracer, true) <= 0.01);
+  CHECK(decoded(1) == 9.97e36F);
+}
+
+TEST_CASE("an outlier decodes to float within the bound, or is refused", "[codec]") {
+  const Codec codec(fixture_graph());
+  Matrix<double> f = fixture_wave(1);
+  f(5) = 100.1;
+  CHECK(largest_error<double>(codec.decode<float>(codec.encode(f, {.max_error = 0.01})).cast<double>(), f) <= 0.01);
+  f *= 1e14;
+  f(5) = 1.2345678912e18;
+  CHECK_ERROR(codec.decode<float>(codec.encode(f, {.max_error = 2e9})), "decode it in double");
+}
+
+TEST_CASE("scattered holes cost their neighbours little", "[codec]") {
+  const Codec codec(grid_graph(96, 96));
+  const Vector<double> f = waves(96, 1);
+  const Vector<double> holes = (noise(f.size()).array() > 1).select(not_a_number, f);
+  const auto size = [&](const Vector<double>& signal, double bound) {
+    return static_cast<double>(codec.encode(signal, {.max_error = bound}).size());
+  };
+  // At a huge bound only the mask takes bytes.
+  CHECK(size(holes, 2e-2) - size(holes, 9) < 1.25 * size(f, 2e-2));
 }
 
 TEMPLATE_TEST_CASE("a pointwise error holds over the whole number range", "[codec]", float, double) {

@@ -584,7 +584,9 @@ def chebyshev_steps(K: int) -> list[tuple[int, int]]:
     return steps
 
 
-def predict(hierarchy: Hierarchy, rung: Rung, known: Words, smoothing: int, mix: list[int]) -> Words:
+def predict(hierarchy: Hierarchy, rung: Rung, known: Words, is_hole: NDArray[np.bool_], smoothing: int,
+            mix: list[int]) -> Words:
+    """It also moves the holes among the rows of `known` before the rung."""
     if rung.level == 0 or smoothing == 0:
         return rung.mean(known)
     mean = hierarchy.level_means[rung.level]
@@ -599,8 +601,9 @@ def predict(hierarchy: Hierarchy, rung: Rung, known: Words, smoothing: int, mix:
         before_step.append(x)
         y = x - mean(x)
         d = rounded(keep * d - length * (y - mean(y)), 16)
-        d[:rung.first] = 0
+        d[:rung.first] *= is_hole[:rung.first]
         x = x + d
+    known[:rung.first] = x[:rung.first]
     mixed = sum((multiplier * (before_step[j * K // 3] - x) for j, multiplier in enumerate(mix)), np.zeros_like(x))
     return (x + rounded(mixed, 16))[rung.first:rung.end]
 
@@ -625,9 +628,10 @@ class Interpolation:
         x = np.zeros(len(kinds), np.int64)
         base = rounded(sum((weight * points for weight, points in zip(self.weights, references)), x), 16)
         is_known = (np.array(kinds) == ZERO) & bool(predictor.zeros_known)
+        is_hole = (np.array(kinds) >= ZERO) & ~is_known
         for r, step in enumerate(steps_of(len(rungs), quantizer.step, predictor.taper)):
             rows = slice(rungs[r].first, rungs[r].end)
-            prediction = predict(self.hierarchy, rungs[r], x, self.smoothing, self.mixes.get(r, []))
+            prediction = predict(self.hierarchy, rungs[r], x, is_hole, self.smoothing, self.mixes.get(r, []))
             x[rows] = np.where(is_known[rows], -base[rows] - quantizer.offset, prediction + step * codes[rows])
         return base + x
 

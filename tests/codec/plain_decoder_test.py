@@ -115,13 +115,13 @@ class Streams(unittest.TestCase):
                     assert_allclose(values, original, rtol=0, atol=bound)
 
     def test_values_are_clamped_to_the_range_but_zeros_and_marks_are_not(self) -> None:
-        for name, end in ("land", 0), ("layers", 1):
+        for name, sides in ("land", [0]), ("relative", [0, 1]):
             stream = Stream(stored(name))
-            ends = [chunk.range[end] for chunk in stream.chunks if chunk.range]
+            ends = {chunk.range[side] for chunk in stream.chunks if chunk.range for side in sides}
             for chunk in stream.chunks:
                 chunk.range = None
             clamped = decoded(name)[decode(stream, edges_in("graph")) != decoded(name)]
-            self.assertTrue(len(clamped) > 0 and set(clamped) <= set(ends), name)
+            self.assertEqual(set(clamped.tolist()), ends, name)
         assert_array_equal(decoded("land") == 0, originals()["land"][0] == 0)
         assert_array_equal(decoded("fills") == 0.515625, originals()["fills"][0] == 0.515625)
         self.assertEqual(np.nanmax(decoded("holes")), 9.97e36)

@@ -143,6 +143,13 @@ TEST_CASE("a budget of bits does not depend on the order of the columns", "[code
   CHECK(std::abs(std::log2(ratio)) < 0.5);
 }
 
+TEST_CASE("a writer meets a budget of bits with a short last chunk", "[codec]") {
+  const Matrix<double> signals = (noise(771).array() > 0).replicate(1, 17).select(not_a_number, fixture_wave(17));
+  const std::string stream = written(signals, {.bits = 0.8, .times_per_chunk = 8});
+  CHECK(8.0 * static_cast<double>(stream.size()) <= 0.8 * static_cast<double>(signals.size()));
+  CHECK(stream_info(as_bytes(stream)).times == 17);
+}
+
 TEST_CASE("the hierarchy shrinks at every level on joined hubs", "[codec]") {
   const Codec hubs(joined_hubs(120));
   CHECK(hubs.levels() <= std::log(hubs.vertices()) / std::log(1.5) + 1);

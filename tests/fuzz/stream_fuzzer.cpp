@@ -1,6 +1,7 @@
 // Codec streams on the fixtures' graph: each input as it stands, and again with its checksums mended, to get past them.
 // The same bytes, taken as a signal, must come back within a bound.
 #include <cstring>
+#include <utility>
 
 #include "codec/fields.hpp"
 #include "fuzzing.hpp"
@@ -13,7 +14,8 @@ static std::string with_sound_checksums(std::string_view bytes) {
   try {
     for (std::uint32_t crc_before = 0; reader.remaining() > 0; crc_before = crc_after_record) {
       const std::string_view contents = take_text(reader);
-      mended = crc_before == 0 ? record(mended, contents, 0) : mended + record({}, contents, crc_before);
+      const std::string start = crc_before == 0 ? std::exchange(mended, {}) : std::string();
+      mended += record(start, contents, crc_before);
       reader.take(4);
     }
   } catch (const mcsfb::Error&) {  // NOLINT(bugprone-empty-catch): a stream that is cut short is an input too.

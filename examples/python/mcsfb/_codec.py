@@ -151,7 +151,7 @@ class Codec:
         Args:
             levels: Reads only that many of the coarsest, for a preview that does not keep the bound.
             salvage: Of a stream that is cut short or altered, gives the whole chunks before the fault.
-            max_memory: In bytes. A stream that needs more is refused. By default 1 GiB and 4096 times its size.
+            max_memory: In bytes. A stream that needs more is refused. By default 4 GiB and 4096 times its size.
             same_layout: Restores the shape and type also without an `axis`, and for a matrix from `mcsfb encode`.
         """
         keywords = dict(locals())

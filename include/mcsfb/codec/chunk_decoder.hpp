@@ -132,14 +132,20 @@ class ChunkDecoder {
     return hash;
   }
 
-  /// A huge mark need only be in range.
+  /// A mark may be an outlier, which has the signal's bound. One that is a million times the others need only be in
+  /// range.
   [[nodiscard]] bool values_fit_float() const {
+    const Quantizer& quantizer = signal_.quantizer;
+    const bool is_linear = quantizer.mapping == Quantizer::linear;
+    const double bound = is_linear && quantizer.fits_float ? quantizer.spacing() * format::step_width / 2 : 0;
+    const double others = is_linear && header_.range ? std::max(-header_.range->front(), header_.range->back()) : 0;
     for (Index row = 0; row < pyramid_->size(); ++row) {
       const double& value = values_[row];
       if (!is_finite(value)) continue;
-      const bool may_round = signal_.mask->has_code(row) ? signal_.quantizer.fits_float : std::abs(value) >= least_fill;
       if (std::abs(value) > double{std::numeric_limits<float>::max()}) return false;
-      if (!may_round && static_cast<double>(static_cast<float>(value)) != value) return false;
+      const bool has_code = signal_.mask->has_code(row);
+      if (has_code ? quantizer.fits_float : std::abs(value) >= std::max(least_fill, 5e5 * others)) continue;
+      if (std::abs(static_cast<double>(static_cast<float>(value)) - value) > (has_code ? 0 : bound)) return false;
     }
     return true;
   }

@@ -48,6 +48,8 @@ class ChunkEncoder {
   void append(const SignalView& view, Index first_column, bool last, FunctionRef<void(double)> done) {
     for (Index k = 0; k < layers_ * parts_; ++k) {
       const Index column = first_column + k % layers_;
+      const bool alone = last && first_column == 0 && layers_ * parts_ == 1;
+      position_ = chunk_.number() > 0 ? Position::later : alone ? Position::alone : Position::first;
       double half_range = 0;
       if (parts_ == 2 && options_->relative_error) {
         source_.load(view, column, 1 - k / layers_, options_->fill_values);
@@ -148,33 +150,47 @@ class ChunkEncoder {
                            std::memchr(signal_.mask->kinds.data(), Mask::zero, pyramid_->size()) != nullptr;
     const bool due = !chosen_ && (std::has_single_bit(static_cast<Word>(number)) || number == layers_ * parts_);
     const bool tries = forced || due || tried_on_ != quantizer.mapping || (has_zeros && !zeros_tried_);
-    SampledSignal sample;
-    if (tries)
-      sample = {quantizer.width(), std::make_shared<const Mask>(Mask{trials_.sampled(signal_.mask->kinds)}),
-                trials_.sampled(source_.targets())};
-    if (tries && has_zeros) choose_zeros(sample);
-    const InterpolationRule start{0, taper(), zeros_are_known_ && quantizer.mapping == Quantizer::linear};
-    if (tries || predictors_.median == Median::none) fit_weights(start.zeros_are_known);
-    double bytes = 0;
-    if (tries) {
-      for (const Row row : number > 0 ? std::span(trials_.rows()) : std::span<const Row>()) {
-        if (!signal_.weights.empty()) chunk_.base(signal_.weights, row, row + 1, &sample.base.emplace_back());
-        sample.nearest.push_back(chunk_.nearest_reference()[row]);
-      }
-      if (number > 0 && predictors_.median == Median::none)
-        sample.nearest_targets = sampled_targets_[chunk_.nearest().front()];
-      sample.signals_ahead = std::max<Index>(2 * number, 1);
-      std::tie(predictors_, bytes) = trials_.best(sample, {quantizer.width(), signal_.mask, source_.targets()}, start,
-                                                  options_->effort, rounding());
-      tried_on_ = forced ? std::nullopt : std::optional(quantizer.mapping);
-      chosen_ = true;
-    }
+    if (tries && has_zeros) choose_zeros();
+    const InterpolationRule rule{0, taper(), zeros_are_known_ && quantizer.mapping == Quantizer::linear};
+    if (tries || predictors_.median == Median::none) fit_weights(rule.zeros_are_known);
+    const double bytes = tries ? run_trials(rule, forced) : 0;
     signal_.predictors = predictors_;
     return bytes;
   }
 
-  /// The trial has no base, which would favour the references' choice. A change must pay for the break that it makes.
-  void choose_zeros(const SampledSignal& sample) {
+  SampledSignal sampled_signal() {
+    return {signal_.quantizer.width(), std::make_shared<const Mask>(Mask{trials_.sampled(signal_.mask->kinds)}),
+            trials_.sampled(source_.targets())};
+  }
+
+  double run_trials(const InterpolationRule& rule, bool forced) {
+    const Index number = chunk_.number();
+    tried_on_ = forced ? std::nullopt : std::optional(signal_.quantizer.mapping);
+    chosen_ = true;
+    const SampledSignal whole{signal_.quantizer.width(), signal_.mask, source_.targets()};
+    const Candidates candidates = trials_.candidates(whole, position_, rule, options_->effort);
+    if (candidates.size() == 1 && !forced) {
+      predictors_ = candidates.front().predictors;
+      return 0;
+    }
+    SampledSignal sample = sampled_signal();
+    if (number > 0) {
+      for (const Row row : trials_.rows()) {
+        if (!signal_.weights.empty()) chunk_.base(signal_.weights, row, row + 1, &sample.base.emplace_back());
+        sample.nearest.push_back(chunk_.nearest_reference()[row]);
+      }
+      if (predictors_.median == Median::none) sample.nearest_targets = sampled_targets_[chunk_.nearest().front()];
+      sample.signals_ahead = 2 * number;
+    }
+    double bytes = 0;
+    std::tie(predictors_, bytes) = trials_.best(candidates, sample, whole, rounding());
+    return bytes;
+  }
+
+  /// Tries zeros as holes and as values. It uses no references, since they were made under the choice so far and would
+  /// favour it. A change makes them worse for a while, so it must save 3%.
+  void choose_zeros() {
+    const SampledSignal sample = sampled_signal();
     const auto bytes = [&](bool known) { return trials_.bytes(sample, {Median::none, {0, 0, known}}, rounding()); };
     if (bytes(!zeros_are_known_) * (zeros_tried_ ? 1.03 : 1) < bytes(zeros_are_known_))
       zeros_are_known_ = !zeros_are_known_;
@@ -204,20 +220,21 @@ class ChunkEncoder {
     for (const double& value : source_.values()) {
       if (unit > 0 && survey.is_ordinary(value)) allowed += 0.9999 * target * (value / unit) * (value / unit);
     }
-    std::optional<double> power;
     double latest = 0;
-    const auto approximate_at = [&](double at) {
-      approximate(Quantizer::linear, std::min(std::exp2(latest = at) * unit, 0x1p1020));
+    const auto excess = [&](double power) {
+      approximate(Quantizer::linear, std::min(std::exp2(latest = power) * unit, 0x1p1020));
+      return std::log2(squared_error(unit) / allowed + 1e-9);
     };
-    if (allowed > 0) {
-      const double start = std::log2(3 * allowed / static_cast<double>(survey.ordinary)) / 2;
-      power = StepSearch{start, 1.6, -60, 3, 0.03}.run([&](double at) {
-        approximate_at(at);
-        return std::log2(squared_error(unit) / allowed + 1e-9);
-      });
+    std::optional<double> power;
+    if (allowed > 0)
+      power =
+          StepSearch{std::log2(3 * allowed / static_cast<double>(survey.ordinary)) / 2, 1.6, -60, 3, 0.03}.run(excess);
+    if (power == latest) return;
+    // Trials since then may have changed the predictors, so the best step is measured again.
+    for (const double lower : {0.0, 0.25, 1.0}) {
+      if (power && excess(*power - lower) <= 0) return;
     }
-    if (!power) return approximate(Quantizer::exact, 0);
-    if (*power != latest) approximate_at(*power);
+    approximate(Quantizer::exact, 0);
   }
 
   /// In `unit`s squared, and at worst if a decoder may round the values to `float`.
@@ -261,7 +278,8 @@ class ChunkEncoder {
         const auto original = std::bit_cast<Word>(values[i]);
         const bool beyond =
             std::abs(std::bit_cast<double>(bits[i]) - values[i]) > absolute + relative * std::abs(values[i]);
-        wrong[i] = (exact ? bits[i] != original : beyond || (bits[i] & ~sign_bit) >= infinity_bits<double>) ? 1 : 0;
+        const bool finite = std::max(bits[i] & ~sign_bit, original & ~sign_bit) < infinity_bits<double>;
+        wrong[i] = (exact ? bits[i] != original : beyond || !finite) ? 1 : 0;
         bits[i] = kinds[i] == Mask::mark ? original : bits[i];
       }
       for (const double fill : source_.surveyed().fills) {
@@ -302,6 +320,7 @@ class ChunkEncoder {
   Chunk chunk_;
   SourceSignal source_;
   CodedSignal signal_;
+  Position position_ = Position::first;
   Trials trials_;
   ReferenceFit fit_;
   Latest<std::vector<Word>> sampled_targets_;

@@ -89,6 +89,8 @@ class Interpolator {
       width = width * (format::taper_unit - task.rule.taper) / format::taper_unit;
       widths[k] = std::max(width >> 8U, format::narrowest_step) | 1U;
     }
+    Holes holes{task.mask->kinds.data(), task.rule.zeros_are_known ? Mask::mark : Mask::zero};
+    holes.any = task.rule.smoothing > 0 && std::ranges::max(task.mask->kinds) >= holes.least_kind;
     for (int m = 0, number = 0; m < depth; ++m) {
       const Pyramid::Level& level = pyramid_->levels()[m];
       for (std::size_t k = 0; k < level.rungs.size(); ++k, ++number) {
@@ -96,7 +98,7 @@ class Interpolator {
         const std::vector<FixedPointStep> steps =
             fixed_point_steps(m > 0 ? task.rule.smoothing : 0, rung.first, level.graph.last);
         Multipliers& mix = mix_before(*task.mixes, number);
-        if (!steps.empty()) relax(level, k, steps, x.data());
+        if (!steps.empty()) relax(level, k, steps, holes, x.data());
         if (!steps.empty() && task.rounding) mix = fit_mix(task, rung, widths[number], mix, x);
         for_blocks(rung.first, rung.last, 8, [&](Index from, Index to) {
           BlockOfWords predictions;
@@ -116,6 +118,13 @@ class Interpolator {
   }
 
  private:
+  /// The rows that have neither a code nor a known value.
+  struct Holes {
+    const std::uint8_t* kinds;
+    std::uint8_t least_kind;
+    bool any = false;
+  };
+
   static void set_to_means(const Adjacency& rung, Word* x) {
     for_blocks(rung.first, rung.last, 8, [&](Index from, Index to) {
       BlockOfWords means;
@@ -124,8 +133,10 @@ class Interpolator {
     });
   }
 
-  /// Iterates on the level's rows from the rung `k` on, and keeps that rung's part of three iterates.
-  void relax(const Pyramid::Level& level, std::size_t k, std::span<const FixedPointStep> steps, Word* x) {
+  /// Iterates on the level's rows from the rung `k` on, and keeps that rung's part of three iterates. Earlier
+  /// holes stay unknown too, or their first prediction, from afar, would spoil those around them.
+  void relax(const Pyramid::Level& level, std::size_t k, std::span<const FixedPointStep> steps, const Holes& holes,
+             Word* x) {
     const Adjacency& graph = level.graph;
     const Adjacency& rung = level.rungs[k];
     if (laplacian_.size() == 0) {
@@ -146,17 +157,20 @@ class Interpolator {
         for (Index row = from; row < to; ++row) laplacian[row] = x[row] - means[row - from];
       });
       const Index end = number + 1 < steps.size() ? graph.last : rung.last;
-      for_blocks(rung.first / Adjacency::slice_rows * Adjacency::slice_rows, end, 8, [&](Index from, Index to) {
+      const Index first = holes.any ? 0 : rung.first;
+      for_blocks(first / Adjacency::slice_rows * Adjacency::slice_rows, end, 8, [&](Index from, Index to) {
         const FixedPointStep step = steps[number];
-        const Index start = std::max(from, rung.first);
+        const Index start = std::max(from, first);
         BlockOfWords means;
         graph.means(laplacian, from, to, means.data());
         if (number == 0) std::fill(change + start, change + to, 0);
         for (Index row = start; row < to; ++row) {
           const Word slope = laplacian[row] - means[row - from];
           change[row] = shift_rounded(step.keep * change[row] - step.length * slope, format::multiplier_bits);
-          x[row] += change[row];
         }
+        for (Index row = start, known = std::min(to, rung.first); row < known; ++row)
+          change[row] = holes.kinds[row] >= holes.least_kind ? change[row] : 0;
+        for (Index row = start; row < to; ++row) x[row] += change[row];
       });
     }
   }

@@ -71,7 +71,7 @@ class MedianModel {
  public:
   explicit MedianModel(const Pyramid& pyramid) : pyramid_(&pyramid) {}
 
-  /// Codes `steps` on the first `depth` levels. A row without a code takes the `reference`, or else its prediction.
+  /// Codes `steps` on the first `depth` levels. A row without a code takes the `reference`, or else the latest symbol.
   template <class Coder>
   void code(Coder& coder, Median median, int depth, const Mask& mask, std::span<const Word> reference,
             std::span<Word> steps) {

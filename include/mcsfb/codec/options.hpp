@@ -33,7 +33,7 @@ struct EncodeOptions {
   /// ‖decoded - f‖² / ‖f‖² is at most this, for each signal. No single value is bounded.
   std::optional<double> nmse{};
   /// The whole stream takes at most this many bits for each value. No single value is bounded. A `SeriesWriter` holds
-  /// each chunk in memory, and keeps it within this.
+  /// two chunks in memory for that.
   std::optional<double> bits{};
   /// From 1 to 4. It multiplies the steps of the prediction, in the decoder too, which pays on very smooth signals.
   /// Where it gives no fewer bytes on a sample, 1 is used.
@@ -56,7 +56,7 @@ struct DecodeOptions {
   /// For a preview: keeps only this many of the coarsest levels, and interpolates. The bound does not hold then.
   std::optional<int> levels{};
   ProgressCallback progress{};  ///< Called during `Codec::decode`.
-  /// A stream that needs more bytes of memory is refused. By default it is 1 GiB plus 4,096 times the stream's size.
+  /// A stream that needs more bytes of memory is refused. By default it is 4 GiB plus 4,096 times the stream's size.
   std::optional<std::size_t> max_memory{};
   /// Gives the whole chunks before the first one that is cut short or altered, where the stream would be refused.
   bool salvage = false;

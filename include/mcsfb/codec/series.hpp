@@ -14,7 +14,8 @@
 
 namespace mcsfb {
 
-/// Writes the stream that `Codec::encode` would, as the times come. Its memory does not grow with their number.
+/// Encodes a series as its times come, into a stream like that of `Codec::encode`. Its memory does not grow with their
+/// number.
 ///
 ///     mcsfb::SeriesWriter writer(codec, out, {.max_error = 0.01});
 ///     while (model.step()) writer.append(model.salinity());
@@ -46,7 +47,7 @@ class SeriesWriter {
     detail::require(!failed_, "the stream is incomplete after an earlier error");
     failed_ = true;
     if (!encoder_) start({}, options_.layers);
-    write_chunk(true);
+    write_times(pending_, true);
     failed_ = false;
     closed_ = true;
   }
@@ -55,7 +56,7 @@ class SeriesWriter {
   void start(const detail::SignalView& kind, Index layers) {
     encoder_ = std::make_unique<const detail::StreamEncoder>(codec_.graph_, options_, kind, layers);
     const std::string header = encoder_->header();
-    overhead_ += static_cast<double>(header.size());
+    overhead_ = static_cast<double>(header.size());
     write(header);
   }
 
@@ -69,7 +70,9 @@ class SeriesWriter {
     }
     failed_ = true;
     if (!encoder_) start(view, layers);
-    const bool fills_chunk = ++pending_ == encoder_->info().times_per_chunk;
+    // Under `bits` a chunk waits for the next, since a short last one could not pay for its first signals alone.
+    const Index times = encoder_->info().times_per_chunk;
+    const bool fills_chunk = ++pending_ / times == (options_.bits ? 2 : 1);
     if (options_.bits) {
       for (Index layer = 0; layer < layers; ++layer) {
         view.visit(layer, 0, [&](const auto* numbers) {
@@ -80,22 +83,24 @@ class SeriesWriter {
       if (!chunk_) chunk_ = std::make_unique<detail::ChunkEncoder>(encoder_->start_chunk());
       chunk_->append(view, 0, fills_chunk, [](double) {});
     }
-    if (fills_chunk) write_chunk(false);
+    if (fills_chunk) write_times(times, false);
     failed_ = false;
   }
 
-  void write_chunk(bool last) {
-    if (pending_ == 0) {
+  /// Writes the first `count` of the pending times.
+  void write_times(Index count, bool last) {
+    if (count == 0) {
       write(detail::chunk_record({written_, 0, true}, {}));
     } else if (options_.bits) {
       const Index parts = encoder_->info().is_complex ? 2 : 1;
-      write(encoder_->chunks({held_.data(), false, parts, codec_.vertices() * parts}, written_, pending_, last,
+      write(encoder_->chunks({held_.data(), false, parts, codec_.vertices() * parts}, written_, count, last,
                              std::exchange(overhead_, 0), {}));
+      held_.erase(held_.begin(), held_.begin() + std::ssize(held_) / pending_ * count);
     } else {
       write(chunk_->finish(written_, last, codec_.graph_->check()));
     }
-    written_ += std::exchange(pending_, 0);
-    held_.clear();
+    written_ += count;
+    pending_ -= count;
     chunk_.reset();
   }
 
@@ -108,10 +113,9 @@ class SeriesWriter {
   EncodeOptions options_;
   std::unique_ptr<const detail::StreamEncoder> encoder_;
   std::unique_ptr<detail::ChunkEncoder> chunk_;
-  std::vector<double> held_;  ///< The chunk's values, under the target `bits`.
-  /// The bytes of the header and of an empty last chunk, which the first chunk leaves room for.
-  double overhead_ = 12;
-  Index written_ = 0;  ///< Times.
+  std::vector<double> held_;  ///< The pending times, under the target `bits`.
+  double overhead_ = 0;       ///< The bytes of the header, which the first chunk leaves room for.
+  Index written_ = 0;         ///< Times.
   Index pending_ = 0;
   bool closed_ = false;
   bool failed_ = false;

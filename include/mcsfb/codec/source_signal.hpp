@@ -126,8 +126,8 @@ class SourceSignal {
   ValueRange classify_rows(Quantizer::Mapping mapping, Index from, Index to) {
     const bool logarithmic = mapping == Quantizer::logarithmic;
     const Word least = logarithmic ? magnitude_bits(single_precision_ ? 0x1p-124 : 0x1p-1020) : 1;
-    const Word most =
-        std::min(survey_.outlier_bits, logarithmic ? magnitude_bits(single_precision_ ? 0x1p126 : 0x1p1020) : ~Word{0});
+    const Word top = logarithmic ? magnitude_bits(single_precision_ ? 0x1p126 : 0x1p1020) : ~Word{0};
+    const Word most = std::clamp(survey_.outlier_bits, least, top);
     ValueRange range;
     for (Index row = from; row < to; ++row) {
       const double value = values_[row];

@@ -235,7 +235,7 @@ class StreamIndex {
 
   [[nodiscard]] double memory_limit(const DecodeOptions& options) const {
     return options.max_memory ? static_cast<double>(*options.max_memory)
-                              : 0x1p30 + 4096 * static_cast<double>(bytes_.size());
+                              : 0x1p32 + 4096 * static_cast<double>(bytes_.size());
   }
 
  private:

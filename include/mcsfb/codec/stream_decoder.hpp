@@ -72,7 +72,7 @@ inline std::shared_ptr<const CodecGraph> stored_graph(StreamIndex& index, const 
   try {
     weights.graph = decode_graph(index.graph(), index.info.vertices, static_cast<std::size_t>(entries));
   } catch (const Error& error) {
-    fail("the stream is not valid: ", error.what());
+    fail("the stream cannot be read: ", error.what());
   }
   for_each_edge(weights.graph.pattern, [&](Row i, Row j, std::size_t entry) {
     weights.digest.add(hash_pair(i, j), weights.graph.values[entry]);

@@ -91,7 +91,7 @@ class StreamEncoder {
   [[nodiscard]] std::string within_bits(FunctionRef<std::string(double)> encode, double values, double overhead) const {
     constexpr double least_power = -44;
     const double budget = std::floor(options_.bits.value_or(0) * values / 8);
-    // A bit more for each value halves the step, and so does a doubling of the bits while they are few.
+    // The search needs a measure of size that is linear in log₂(step). With b bits a value, log₂(2ᵇ - 1) about is.
     const auto scale = [&](double bytes) {
       return std::log2(std::expm1(std::log(2.0) * std::clamp(8 * bytes / values, 1e-12, 999.0)));
     };

@@ -77,24 +77,27 @@ ValueEnds ordinary_extremes(std::span<const Real> values, const Survey& survey) 
   return all;
 }
 
-/// The bits of the lowest power of two that starts a group of huge magnitudes, a million times above all smaller ones.
-/// Regridding smears a mark of 1e20 into any number of them. If nearly all values are that large, they are data.
+/// The bits of the power of two that starts a group of huge magnitudes, a million times above all smaller ones.
+/// Regridding smears a mark of 1e20 into any number of them, some of which may be as small as 1e9. If nearly all values
+/// but the copies of the `largest` are in the group, they are data.
 template <class Real>
-Word smeared_marks(std::span<const Real> values, const Survey& survey) {
+Word smeared_marks(std::span<const Real> values, const Survey& survey, double largest) {
   constexpr Word gap_octaves = 20;
-  constexpr Word least_exponent = std::bit_cast<Word>(least_fill) >> 52U;
+  constexpr Word huge_exponent = std::bit_cast<Word>(least_fill) >> 52U;
   std::vector<Index> counts(2048);
   Index above = 0;
   for (const Real& value : values) {
     const auto wide = static_cast<double>(value);
     if (!survey.is_ordinary(wide) || wide == 0) continue;
     ++counts[magnitude_bits(wide) >> 52U];
-    ++above;
+    above += std::abs(wide) < 0.9999 * largest ? 1 : 0;
   }
   Index below = 0;
-  for (Word exponent = 0, latest = 0; exponent < counts.size(); ++exponent) {
+  for (Word exponent = 0, latest = 0, start = 0; exponent < counts.size(); ++exponent) {
     if (counts[exponent] == 0) continue;
-    if (exponent >= std::max(least_exponent, latest + gap_octaves) && above <= 16 * below) return exponent << 52U;
+    const bool follows_gap = below > 0 && exponent >= std::max(huge_exponent - gap_octaves, latest + gap_octaves);
+    if (follows_gap && above <= 16 * below) start = exponent;
+    if (start > 0 && exponent >= huge_exponent) return start << 52U;
     below += counts[exponent];
     above -= counts[exponent];
     latest = exponent;
@@ -120,7 +123,7 @@ Survey survey(std::span<const Real> values, std::span<const double> fills, bool 
       if (largest[k] >= least_fill && largest[k] / fill_gap >= largest[k + 1])
         result.huge_bits = magnitude_bits(largest[k]);
     }
-    result.huge_bits = smeared_marks(values, result);
+    result.huge_bits = smeared_marks(values, result, largest[0]);
     extremes = ordinary_extremes(values, result);
   }
   result.outlier_bits = result.huge_bits;

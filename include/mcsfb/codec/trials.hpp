@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <numeric>
 #include <optional>
@@ -25,30 +26,117 @@ struct SampledSignal {
   Index signals_ahead = 1;  ///< About how many signals the choice will serve.
 };
 
+/// Of a signal in its chunk. A lone one has no others to share the time of its trials with.
+enum class Position { alone, first, later };
+
+struct Candidate {
+  Predictors predictors;
+  double surcharge = 0;  ///< A share of its bytes, for its time and for the sample's bias.
+};
+using Candidates = std::vector<Candidate>;
+
 class Trials {
  public:
-  /// A small graph is its own sample.
-  explicit Trials(const Pyramid& pyramid) : whole_(&pyramid) {
-    constexpr Index patches = 8;
-    const Index patch_size = std::clamp<Index>(pyramid.size() / 32, 4096, 8192) / patches;
-    if (pyramid.size() <= 2 * patches * patch_size) {
-      rows_.resize(pyramid.size());
+  explicit Trials(const Pyramid& pyramid) : whole_(&pyramid) {}
+
+  /// The row of the whole graph for each row of the sample. The sample is made on the first call.
+  const std::vector<Row>& rows() {
+    if (rows_.empty() && has_patches()) grow_patches();
+    if (rows_.empty()) {
+      rows_.resize(whole_->size());
       std::iota(rows_.begin(), rows_.end(), Row{0});
-      return;
     }
-    // Each patch grows breadth first, and starts anew where its component ends.
+    return rows_;
+  }
+
+  template <class Value>
+  std::vector<Value> sampled(const std::vector<Value>& values) {
+    std::vector<Value> result;
+    result.reserve(rows().size());
+    for (const Row row : rows_) result.push_back(values[row]);
+    return result;
+  }
+
+  /// The predictors that are worth a trial on a `whole` signal. `rule` has the taper, and says what zeros are.
+  [[nodiscard]] Candidates candidates(const SampledSignal& whole, Position position, InterpolationRule rule,
+                                      int effort) const {
+    const bool exact = whole.width == 1;
+    const bool in_series = position == Position::later;
+    // Chebyshev steps double the time, and a median runs on one thread. That is felt on a large graph, or in a series.
+    const bool hurries = effort == 1 && coder_count(whole_->size()) > 1;
+    const double slow = in_series ? (hurries ? 0.08 : 0.015) : (hurries ? 0.005 : 0);
+    Candidates list;
+    const auto add_smoothing = [&](Word smoothing, double surcharge) {
+      rule.smoothing = smoothing;
+      list.push_back({{Median::none, rule}, surcharge});
+    };
+    // The patches' borders hinder a prediction the more, the farther it reaches.
+    if (hurries || position != Position::alone) add_smoothing(0, in_series ? 0 : 0.015);
+    if (slow > 0) add_smoothing(1, slow);
+    add_smoothing(2, 2 * slow);
+    if (effort > 1) add_smoothing(effort + 1, 2 * slow);
+    const double serial = 2 * slow + (has_patches() && !exact ? 0.12 : 0);
+    if (exact || position == Position::first || is_flat(whole)) {
+      list.push_back({{Median::values}, serial});
+      if (has_repeats(whole)) list.push_back({{Median::ranks}, serial});
+    }
+    if (in_series) list.insert(list.end(), {{{Median::updates}, serial}, {{Median::changes}, serial}});
+    return list;
+  }
+
+  /// A change to a median that needs a reference costs more for its first signal than for the later ones.
+  [[nodiscard]] double bytes(const SampledSignal& sample, const Predictors& predictors, double rounding) const {
+    const double first = bytes(sample, predictors, rounding, sample.nearest);
+    if (!needs_reference(predictors.median) || sample.nearest_targets.empty()) return first;
+    const double later = bytes(sample, predictors, rounding, sample.nearest_targets);
+    return later + (first - later) / static_cast<double>(sample.signals_ahead);
+  }
+
+  /// The candidate with the fewest bytes on the sample, and those bytes. `whole` has no references.
+  [[nodiscard]] std::pair<Predictors, double> best(const Candidates& candidates, const SampledSignal& sample,
+                                                   const SampledSignal& whole, double rounding) const {
+    const double share = static_cast<double>(rows_.size()) / static_cast<double>(whole_->size());
+    const bool exact = sample.width == 1;
+    std::pair best(Predictors(), std::numeric_limits<double>::max());
+    for (const auto& [predictors, surcharge] : candidates) {
+      // A table of exact values takes many bytes, which all rows share.
+      const double size = exact && predictors.median == Median::ranks ? share * bytes(whole, predictors, rounding)
+                                                                      : bytes(sample, predictors, rounding);
+      if (size * (1 + surcharge) < best.second) best = {predictors, size * (1 + surcharge)};
+    }
+    if (!part_ || exact || !sample.nearest.empty() || best.first.median == Median::none) return best;
+    // On patches a median can win by chance. A chunk's first signal, which may be its only one, is worth a whole trial.
+    InterpolationRule rule = candidates.front().predictors.interpolation;
+    rule.smoothing = 2;
+    const double median = share * bytes(whole, best.first, rounding);
+    const double smooth = share * bytes(whole, {Median::none, rule}, rounding);
+    const double allowance = rule.taper > 0 ? 1.15 : 1;  // A taper spends bytes on a smaller error.
+    return smooth < allowance * median ? std::pair(Predictors{Median::none, rule}, smooth)
+                                       : std::pair(best.first, median);
+  }
+
+ private:
+  static constexpr Index patches = 8;
+
+  [[nodiscard]] Index patch_size() const { return std::clamp<Index>(whole_->size() / 32, 4096, 8192) / patches; }
+  /// A small graph is its own sample.
+  [[nodiscard]] bool has_patches() const { return whole_->size() > 2 * patches * patch_size(); }
+
+  /// Each patch grows breadth first, and starts anew where its component ends.
+  void grow_patches() {
+    const Pyramid& pyramid = *whole_;
     const Adjacency& graph = pyramid.levels().back().graph;
     constexpr Row outside = ~Row{0};
     std::vector<Row> place(pyramid.size(), outside);
     std::vector<Row> members;
     for (Index patch = 0; patch < patches; ++patch) {
-      const Index end = (patch + 1) * patch_size;
+      const Index end = (patch + 1) * patch_size();
       const auto add = [&](Index row, Word = 0) {
         if (place[row] != outside || std::ssize(members) == end) return;
         place[row] = static_cast<Row>(members.size());
         members.push_back(static_cast<Row>(row));
       };
-      for (Index k = patch * patch_size, seed = pyramid.size() * (2 * patch + 1) / (2 * patches); k < end; ++k) {
+      for (Index k = patch * patch_size(), seed = pyramid.size() * (2 * patch + 1) / (2 * patches); k < end; ++k) {
         while (k == std::ssize(members)) add(pyramid.row_of()[seed++ % pyramid.size()]);
         graph.for_each_neighbour(members[k], add);
       }
@@ -65,78 +153,29 @@ class Trials {
     for (const Row member : part_.emplace(std::move(part)).vertex_of()) rows_.push_back(members[member]);
   }
 
-  /// The row of the whole graph for each row of the sample.
-  [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
-
-  template <class Value>
-  [[nodiscard]] std::vector<Value> sampled(const std::vector<Value>& values) const {
-    std::vector<Value> result;
-    result.reserve(rows_.size());
-    for (const Row row : rows_) result.push_back(values[row]);
-    return result;
-  }
-
-  /// A change to a median that needs a reference costs more for its first signal than for the later ones.
-  [[nodiscard]] double bytes(const SampledSignal& sample, const Predictors& predictors, double rounding) const {
-    const double first = bytes(sample, predictors, rounding, sample.nearest);
-    if (!needs_reference(predictors.median) || sample.nearest_targets.empty()) return first;
-    const double later = bytes(sample, predictors, rounding, sample.nearest_targets);
-    return later + (first - later) / static_cast<double>(sample.signals_ahead);
-  }
-
-  /// The predictors with the fewest bytes on the sample, and those bytes. `whole` has the signal on all rows, without
-  /// references. `rule` has the taper, and says what zeros are.
-  [[nodiscard]] std::pair<Predictors, double> best(const SampledSignal& sample, const SampledSignal& whole,
-                                                   InterpolationRule rule, int effort, double rounding) const {
-    const double share = static_cast<double>(rows_.size()) / static_cast<double>(whole_->size());
-    const bool exact = sample.width == 1;
-    std::pair best(Predictors(), std::numeric_limits<double>::max());
-    for (const auto& [predictors, surcharge] : candidates(sample, rule, effort)) {
-      // A table of exact values takes many bytes, which all rows share.
-      const double size = exact && predictors.median == Median::ranks ? share * bytes(whole, predictors, rounding)
-                                                                      : bytes(sample, predictors, rounding);
-      if (size * (1 + surcharge) < best.second) best = {predictors, size * (1 + surcharge)};
-    }
-    if (!part_ || exact || !sample.nearest.empty() || best.first.median == Median::none) return best;
-    // On patches a median can win by chance. A chunk's first signal, which may be its only one, is worth a whole trial.
-    rule.smoothing = 2;
-    const double median = share * bytes(whole, best.first, rounding);
-    const double smooth = share * bytes(whole, {Median::none, rule}, rounding);
-    const double allowance = rule.taper > 0 ? 1.15 : 1;  // A taper spends bytes on a smaller error.
-    return smooth < allowance * median ? std::pair(Predictors{Median::none, rule}, smooth)
-                                       : std::pair(best.first, median);
-  }
-
- private:
-  /// The predictors that are worth a trial. Each has a surcharge on its bytes, for its time and for the sample's bias.
-  [[nodiscard]] std::vector<std::pair<Predictors, double>> candidates(const SampledSignal& sample,
-                                                                      InterpolationRule rule, int effort) const {
-    const bool in_series = !sample.nearest.empty();
-    // Chebyshev steps double the time of a series, and a median runs on one thread. That is felt on a large graph.
-    const bool hurries = effort == 1 && coder_count(whole_->size()) > 1;
-    const double slow = in_series ? (hurries ? 0.08 : 0.015) : (hurries ? 0.005 : 0);
-    // The patches' borders hinder a prediction the more, the farther it reaches.
-    const double borders = part_ && sample.width > 1 ? 0.05 : 0;
-    const auto smoothed = [&](Word smoothing) {
-      return Predictors{Median::none, {smoothing, rule.taper, rule.zeros_are_known}};
-    };
-    std::vector<std::pair<Predictors, double>> list{{smoothed(0), in_series || hurries ? 0 : borders}};
-    if (slow > 0) list.emplace_back(smoothed(1), slow);
-    list.emplace_back(smoothed(2), 2 * slow);
-    if (effort > 1) list.emplace_back(smoothed(effort + 1), 2 * slow);
-    for (const Median median : {Median::values, Median::ranks, Median::updates, Median::changes}) {
-      if (needs_reference(median) ? in_series : median == Median::values || has_repeats(sample))
-        list.emplace_back(Predictors{median}, 2 * slow + borders);
-    }
-    return list;
+  /// Whether two fifths of the finest rows have the same number of steps as their first neighbour.
+  [[nodiscard]] bool is_flat(const SampledSignal& whole) const {
+    const Adjacency& rung = whole_->levels().back().rungs.back();
+    std::array<Index, 2> counts{};
+    sample_rows(rung.first, rung.last, 512, [&](Index row, double) {
+      bool first = whole.mask->has_code(row);
+      rung.for_each_neighbour(row, [&](Index other, Word) {
+        if (!whole.mask->has_code(other) || !std::exchange(first, false)) return;
+        ++counts[steps_of(whole.targets[row], whole.width) == steps_of(whole.targets[other], whole.width) ? 1 : 0];
+      });
+    });
+    return 3 * counts[1] >= 2 * counts[0];
   }
 
   /// Whether a table of the distinct values could pay.
-  static bool has_repeats(const SampledSignal& sample) {
-    std::vector<Word> steps = sample.targets;
-    for (Word& point : steps) point = steps_of(point, sample.width);
-    const std::size_t distinct = distinct_values(steps, *sample.mask).size();
-    return distinct > 0 && distinct <= (sample.width > 1 ? steps.size() / 4 : steps.size() * 9 / 10) + 1;
+  static bool has_repeats(const SampledSignal& whole) {
+    std::vector<Word> steps;
+    sample_rows(0, std::ssize(whole.targets), 4096, [&](Index row, double) {
+      if (whole.mask->has_code(row)) steps.push_back(steps_of(whole.targets[row], whole.width));
+    });
+    std::ranges::sort(steps);
+    const auto distinct = std::unique(steps.begin(), steps.end()) - steps.begin();
+    return distinct > 0 && distinct <= std::ssize(steps) * (whole.width > 1 ? 25 : 90) / 100 + 1;
   }
 
   [[nodiscard]] double bytes(const SampledSignal& sample, const Predictors& predictors, double rounding,

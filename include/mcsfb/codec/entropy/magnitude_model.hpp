@@ -76,7 +76,7 @@ class MagnitudeModel {
   /// `variants` tables serve each class of sizes. They start at 1.5 times the least magnitude of their class.
   explicit MagnitudeModel(unsigned variants) {
     for (Size expected = 0; expected < 3 * one_bit; ++expected) {
-      if (size_class(expected) * variants < tables_.size()) continue;
+      if (std::size_t{size_class(expected)} * variants < tables_.size()) continue;
       const Word magnitude = ((one_bit + expected % one_bit) << (expected / one_bit)) - one_bit;
       tables_.resize(tables_.size() + variants, SymbolTable((3 * magnitude / 2 + 2) >> shift(expected)));
     }
