@@ -48,7 +48,7 @@ class ChunkEncoder {
   void append(const SignalView& view, Index first_column, bool last, FunctionRef<void(double)> done) {
     for (Index k = 0; k < layers_ * parts_; ++k) {
       const Index column = first_column + k % layers_;
-      const bool alone = last && first_column == 0 && layers_ * parts_ == 1;
+      const bool alone = last && layers_ * parts_ == 1 && (first_column == 0 || options_->times_per_chunk == 1);
       position_ = chunk_.number() > 0 ? Position::later : alone ? Position::alone : Position::first;
       double half_range = 0;
       if (parts_ == 2 && options_->relative_error) {
