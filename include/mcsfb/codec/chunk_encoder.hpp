@@ -3,23 +3,17 @@
 #pragma once
 
 #include <algorithm>
-#include <atomic>
-#include <bit>
 #include <cmath>
 #include <limits>
-#include <mutex>
 #include <optional>
 #include <span>
-#include <tuple>
 #include <utility>
 #include <vector>
 
-#include "mcsfb/codec/chunk.hpp"
-#include "mcsfb/codec/reference_fit.hpp"
-#include "mcsfb/codec/source_signal.hpp"
+#include "mcsfb/codec/predictor_choice.hpp"
 #include "mcsfb/codec/step_search.hpp"
 #include "mcsfb/codec/stream.hpp"
-#include "mcsfb/codec/trials.hpp"
+#include "mcsfb/codec/verification.hpp"
 
 namespace mcsfb::detail {
 
@@ -34,9 +28,7 @@ class ChunkEncoder {
         parts_(info.is_complex ? 2 : 1),
         chunk_(pyramid, layers_ * parts_, info.is_single_precision),
         source_(pyramid, info.is_single_precision),
-        trials_(pyramid),
-        fit_(pyramid, layers_ * parts_),
-        sampled_targets_(layers_ * parts_),
+        choice_(pyramid, layers_ * parts_, options.effort, taper(), rounding()),
         coders_(coder_count(pyramid.size())) {
     signal_.codes = large_vector<Word>(pyramid.size());
   }
@@ -49,7 +41,7 @@ class ChunkEncoder {
     for (Index k = 0; k < layers_ * parts_; ++k) {
       const Index column = first_column + k % layers_;
       const bool alone = last && layers_ * parts_ == 1 && (first_column == 0 || options_->times_per_chunk == 1);
-      position_ = chunk_.number() > 0 ? Position::later : alone ? Position::alone : Position::first;
+      choice_.start_signal(chunk_.number() > 0 ? Position::later : alone ? Position::alone : Position::first);
       double half_range = 0;
       if (parts_ == 2 && options_->relative_error) {
         source_.load(view, column, 1 - k / layers_, options_->fill_values);
@@ -93,9 +85,10 @@ class ChunkEncoder {
     if (options_->relative_error) bound = of_range(each_part * *options_->relative_error);
     if (options_->bits) bound = of_range(share_);
     const Quantizer::Mapping mapping = options_->pointwise_error ? Quantizer::logarithmic : Quantizer::linear;
-    chosen_ = false;
     options_->nmse ? meet_nmse(*options_->nmse) : approximate(bound > 0 ? mapping : Quantizer::exact, bound);
-    check_values(bounded() ? bound : std::numeric_limits<double>::max());
+    if (!bounded()) bound = std::numeric_limits<double>::max();
+    hash_ += options_->pointwise_error ? patch_values(chunk_, source_, signal_, 0, bound)
+                                       : patch_values(chunk_, source_, signal_, bound, 0);
     chunk_.code(std::span(coders_), signal_, pyramid_->depth());
     // A median gives the rows without a code their points while it is coded.
     if (signal_.predictors.median != Median::none) chunk_.rebuild(signal_, pyramid_->depth());
@@ -107,8 +100,7 @@ class ChunkEncoder {
 
   void keep_signal() {
     chunk_.keep(signal_);
-    fit_.keep(chunk_.number(), chunk_.points());
-    sampled_targets_.place_of(chunk_.number()) = trials_.sampled(source_.targets());
+    choice_.keep(chunk_.number(), chunk_.points(), source_.targets());
     chunk_.advance();
   }
 
@@ -139,76 +131,10 @@ class ChunkEncoder {
     chunk_.quantize(signal_, source_.targets(), rounding());
   }
 
-  /// Sets the quantizer, the weights and the predictors. Those are tried anew if `forced`, at the signals 0, 1, 2, 4
-  /// and so on, at the second time, and where the kind of signal changes. Returns the bytes of the best trial, if there
-  /// was one.
   double choose(const Quantizer& quantizer, bool forced) {
     signal_.quantizer = quantizer;
     source_.place(quantizer);
-    const Index number = chunk_.number();
-    const bool has_zeros = quantizer.mapping == Quantizer::linear &&
-                           std::memchr(signal_.mask->kinds.data(), Mask::zero, pyramid_->size()) != nullptr;
-    const bool due = !chosen_ && (std::has_single_bit(static_cast<Word>(number)) || number == layers_ * parts_);
-    const bool tries = forced || due || tried_on_ != quantizer.mapping || (has_zeros && !zeros_tried_);
-    if (tries && has_zeros) choose_zeros();
-    const InterpolationRule rule{0, taper(), zeros_are_known_ && quantizer.mapping == Quantizer::linear};
-    if (tries || predictors_.median == Median::none) fit_weights(rule.zeros_are_known);
-    const double bytes = tries ? run_trials(rule, forced) : 0;
-    signal_.predictors = predictors_;
-    return bytes;
-  }
-
-  SampledSignal sampled_signal() {
-    return {signal_.quantizer.width(), std::make_shared<const Mask>(Mask{trials_.sampled(signal_.mask->kinds)}),
-            trials_.sampled(source_.targets())};
-  }
-
-  double run_trials(const InterpolationRule& rule, bool forced) {
-    const Index number = chunk_.number();
-    tried_on_ = forced ? std::nullopt : std::optional(signal_.quantizer.mapping);
-    chosen_ = true;
-    const SampledSignal whole{signal_.quantizer.width(), signal_.mask, source_.targets()};
-    const Candidates candidates = trials_.candidates(whole, position_, rule, options_->effort);
-    if (candidates.size() == 1 && !forced) {
-      predictors_ = candidates.front().predictors;
-      return 0;
-    }
-    SampledSignal sample = sampled_signal();
-    if (number > 0) {
-      for (const Row row : trials_.rows()) {
-        if (!signal_.weights.empty()) chunk_.base(signal_.weights, row, row + 1, &sample.base.emplace_back());
-        sample.nearest.push_back(chunk_.nearest_reference()[row]);
-      }
-      if (predictors_.median == Median::none) sample.nearest_targets = sampled_targets_[chunk_.nearest().front()];
-      sample.signals_ahead = 2 * number;
-    }
-    double bytes = 0;
-    std::tie(predictors_, bytes) = trials_.best(candidates, sample, whole, rounding());
-    return bytes;
-  }
-
-  /// Tries zeros as holes and as values. It uses no references, since they were made under the choice so far and would
-  /// favour it. A change makes them worse for a while, so it must save 3%.
-  void choose_zeros() {
-    const SampledSignal sample = sampled_signal();
-    const auto bytes = [&](bool known) { return trials_.bytes(sample, {Median::none, {0, 0, known}}, rounding()); };
-    if (bytes(!zeros_are_known_) * (zeros_tried_ ? 1.03 : 1) < bytes(zeros_are_known_))
-      zeros_are_known_ = !zeros_are_known_;
-    zeros_tried_ = true;
-  }
-
-  void fit_weights(bool zeros_are_known) {
-    const Quantizer& now = signal_.quantizer;
-    const Quantizer& before = chunk_.nearest_reference().quantizer;
-    const bool scales = now.mapping != Quantizer::exact && now.mapping == before.mapping;
-    const double ratio = scales ? std::min(before.spacing() / now.spacing(), 64.0) : 1;
-    const Multipliers plain{static_cast<Word>(std::llround(std::ldexp(ratio, format::multiplier_bits)))};
-    signal_.weights = chunk_.number() > 0 ? plain : Multipliers();
-    if (chunk_.number() == 0 ||
-        fit_.repeats(source_.targets(), now.width(), *signal_.mask, chunk_.nearest_reference(), plain[0]))
-      return;
-    signal_.weights = fit_.weights(source_.targets(), now.width(), *signal_.mask, zeros_are_known, chunk_.nearest(),
-                                   chunk_.model().weights(), plain);
+    return choice_.choose({chunk_, signal_, source_.targets()}, forced);
   }
 
   /// Searches for the largest step that keeps the NMSE. Rounding errors are spread evenly, so the search starts where a
@@ -223,7 +149,7 @@ class ChunkEncoder {
     double latest = 0;
     const auto excess = [&](double power) {
       approximate(Quantizer::linear, std::min(std::exp2(latest = power) * unit, 0x1p1020));
-      return std::log2(squared_error(unit) / allowed + 1e-9);
+      return std::log2(squared_error(chunk_, source_, signal_, unit) / allowed + 1e-9);
     };
     std::optional<double> power;
     if (allowed > 0)
@@ -235,70 +161,6 @@ class ChunkEncoder {
       if (power && excess(*power - lower) <= 0) return;
     }
     approximate(Quantizer::exact, 0);
-  }
-
-  /// In `unit`s squared, and at worst if a decoder may round the values to `float`.
-  [[nodiscard]] double squared_error(double unit) const {
-    if (signal_.quantizer.mapping == Quantizer::exact) return 0;
-    std::vector<double> sums((pyramid_->size() + block_rows - 1) / block_rows);
-    for_blocks(0, pyramid_->size(), 8, [&](Index from, Index to) {
-      BlockOfWords bits;
-      chunk_.values(signal_, from, to, bits.data());
-      double sum = 0;
-      for (Index row = from; row < to; ++row) {
-        if (!signal_.mask->has_code(row)) continue;
-        const auto decoded = std::bit_cast<double>(bits[row - from]);
-        const double narrowed =
-            signal_.quantizer.fits_float ? static_cast<double>(static_cast<float>(decoded)) : decoded;
-        const double error =
-            std::max(std::abs(decoded - source_.values()[row]), std::abs(narrowed - source_.values()[row])) / unit;
-        sum += error * error;
-      }
-      sums[from / block_rows] = sum;
-    });
-    return std::accumulate(sums.begin(), sums.end(), 0.0);
-  }
-
-  /// Patches each value that decodes beyond `bound` or to a fill value, and adds the decoded values to the hash.
-  void check_values(double bound) {
-    signal_.patches.clear();
-    const double absolute = options_->pointwise_error ? 0 : bound;
-    const double relative = options_->pointwise_error ? bound : 0;
-    const bool exact = signal_.quantizer.mapping == Quantizer::exact;
-    const bool narrows = signal_.quantizer.fits_float;
-    std::atomic<Word> hash = 0;
-    std::mutex mutex;
-    for_blocks(0, pyramid_->size(), 8, [&](Index from, Index to) {
-      BlockOfWords bits;
-      chunk_.values(signal_, from, to, bits.data());
-      const double* values = &source_.values()[from];
-      const std::uint8_t* kinds = &signal_.mask->kinds[from];
-      std::array<std::uint8_t, block_rows> wrong;
-      for (Index i = 0; i < to - from; ++i) {
-        const auto original = std::bit_cast<Word>(values[i]);
-        const bool beyond =
-            std::abs(std::bit_cast<double>(bits[i]) - values[i]) > absolute + relative * std::abs(values[i]);
-        const bool finite = std::max(bits[i] & ~sign_bit, original & ~sign_bit) < infinity_bits<double>;
-        wrong[i] = (exact ? bits[i] != original : beyond || !finite) ? 1 : 0;
-        bits[i] = kinds[i] == Mask::mark ? original : bits[i];
-      }
-      for (const double fill : source_.surveyed().fills) {
-        for (Index i = 0; i < to - from && !exact; ++i) {
-          const auto decoded = std::bit_cast<double>(bits[i]);
-          wrong[i] |= decoded == fill || (narrows && static_cast<float>(decoded) == static_cast<float>(fill)) ? 1 : 0;
-        }
-      }
-      const bool any = std::memchr(wrong.data(), 1, to - from) != nullptr;
-      for (Index i = 0; any && i < to - from; ++i) {
-        if (wrong[i] == 0 || kinds[i] >= Mask::zero) continue;
-        bits[i] = std::bit_cast<Word>(values[i]);
-        const std::lock_guard lock(mutex);
-        signal_.patches.push_back({static_cast<Word>(from + i), bits[i]});
-      }
-      hash += chunk_.hash(from, to, bits.data());
-    });
-    std::ranges::sort(signal_.patches, {}, &Patch::row);
-    hash_ += hash;
   }
 
   /// The ends move outwards to numbers that take few bytes, unless that would reach 0 or a fill value.
@@ -320,16 +182,7 @@ class ChunkEncoder {
   Chunk chunk_;
   SourceSignal source_;
   CodedSignal signal_;
-  Position position_ = Position::first;
-  Trials trials_;
-  ReferenceFit fit_;
-  Latest<std::vector<Word>> sampled_targets_;
-  // The outcome of the latest trials.
-  Predictors predictors_;
-  std::optional<Quantizer::Mapping> tried_on_;
-  bool chosen_ = false;  ///< They were on the current signal.
-  bool zeros_tried_ = false;
-  bool zeros_are_known_ = false;
+  PredictorChoice choice_;
   // What is written.
   std::vector<RangeEncoder> coders_;
   ChunkHeader header_;

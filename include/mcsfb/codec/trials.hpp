@@ -32,6 +32,7 @@ enum class Position { alone, first, later };
 struct Candidate {
   Predictors predictors;
   double surcharge = 0;  ///< A share of its bytes, for its time and for the sample's bias.
+  bool could_pay = true;
 };
 using Candidates = std::vector<Candidate>;
 
@@ -65,22 +66,21 @@ class Trials {
     // Chebyshev steps double the time, and a median runs on one thread. That is felt on a large graph, or in a series.
     const bool hurries = effort == 1 && coder_count(whole_->size()) > 1;
     const double slow = in_series ? (hurries ? 0.08 : 0.015) : (hurries ? 0.005 : 0);
-    Candidates list;
-    const auto add_smoothing = [&](Word smoothing, double surcharge) {
-      rule.smoothing = smoothing;
-      list.push_back({{Median::none, rule}, surcharge});
+    const auto smoothed = [&](Word smoothing) {
+      return Predictors{Median::none, {smoothing, rule.taper, rule.zeros_are_known}};
     };
     // The patches' borders hinder a prediction the more, the farther it reaches.
-    if (hurries || position != Position::alone) add_smoothing(0, in_series ? 0 : 0.015);
-    if (slow > 0) add_smoothing(1, slow);
-    add_smoothing(2, 2 * slow);
-    if (effort > 1) add_smoothing(effort + 1, 2 * slow);
     const double serial = 2 * slow + (has_patches() && !exact ? 0.12 : 0);
-    if (exact || position == Position::first || is_flat(whole)) {
-      list.push_back({{Median::values}, serial});
-      if (has_repeats(whole)) list.push_back({{Median::ranks}, serial});
-    }
-    if (in_series) list.insert(list.end(), {{{Median::updates}, serial}, {{Median::changes}, serial}});
+    const bool medians = exact || position == Position::first || is_flat(whole);
+    Candidates list{{smoothed(0), in_series ? 0 : 0.015, hurries || position != Position::alone},
+                    {smoothed(1), slow, slow > 0},
+                    {smoothed(2), 2 * slow},
+                    {smoothed(effort + 1), 2 * slow, effort > 1},
+                    {{Median::values}, serial, medians},
+                    {{Median::ranks}, serial, medians && has_repeats(whole)},
+                    {{Median::updates}, serial, in_series},
+                    {{Median::changes}, serial, in_series}};
+    std::erase_if(list, [](const Candidate& candidate) { return !candidate.could_pay; });
     return list;
   }
 
@@ -98,7 +98,7 @@ class Trials {
     const double share = static_cast<double>(rows_.size()) / static_cast<double>(whole_->size());
     const bool exact = sample.width == 1;
     std::pair best(Predictors(), std::numeric_limits<double>::max());
-    for (const auto& [predictors, surcharge] : candidates) {
+    for (const auto& [predictors, surcharge, could_pay] : candidates) {
       // A table of exact values takes many bytes, which all rows share.
       const double size = exact && predictors.median == Median::ranks ? share * bytes(whole, predictors, rounding)
                                                                       : bytes(sample, predictors, rounding);
