@@ -14,10 +14,10 @@ function(mcsfb_add_cli_unit name)
 endfunction()
 
 # The most optimized units come first: the linker keeps the first copy of an inline function that it meets.
-# -O3 compiles slower and runs about the same. On two cores the first and last unit take as long as the other two.
+# GCC vectorizes the codec's loops only at -O3. The filters compile slower with it, and run about the same.
+mcsfb_add_cli_unit(lifting OPTIMIZE -O3 SOURCES banks/exact.cpp banks/iterated.cpp commands/decode.cpp commands/encode.cpp)
 mcsfb_add_cli_unit(filters OPTIMIZE -O2 SOURCES
   banks/polynomial.cpp commands/compress.cpp commands/demo.cpp commands/restore.cpp commands/spectrum.cpp)
-mcsfb_add_cli_unit(lifting OPTIMIZE -O2 SOURCES banks/exact.cpp banks/iterated.cpp commands/decode.cpp commands/encode.cpp)
 mcsfb_add_cli_unit(files OPTIMIZE -O1 SOURCES
   banks/bank.cpp commands/analyze.cpp commands/info.cpp commands/synthesize.cpp
   files/export.cpp files/inputs.cpp files/outputs.cpp files/series.cpp)
