@@ -126,18 +126,6 @@ void exact_series(const Folder& data) {
   compare_series(data, "Bits for each value, stored exactly", {"series", "mcsfb", "shuffle, deflate"}, std::array{0.0});
 }
 
-void targets(const Folder& data) {
-  print_head("At the NMSE that `compress --keep 0.1` reaches", {"graph", "target", "NMSE", "bits"});
-  for (const auto& [name, target] :
-       {std::pair("bunny", 1.7e-3), {"cortex", 3.4e-3}, {"seabed", 7.0e-3}, {"alaska", 6.4e-4}}) {
-    const Problem problem = load(data, name);
-    const mcsfb::Codec codec(problem.laplacian);
-    const mcsfb::Bytes bytes = codec.encode(problem.signal, {.nmse = target});
-    print_row({name, figure(target), figure(nmse(codec.decode(bytes), problem.signal)),
-               figure(bits_of(bytes, codec.vertices()))});
-  }
-}
-
 void coding_speed(const Folder& /*data*/) {
   print_head("In units of FastMcsfb's analysis at order 50, for each signal",
              {"graph", "task", "bits", "encoding", "decoding"});
@@ -169,7 +157,7 @@ void coding_speed(const Folder& /*data*/) {
 }
 
 constexpr std::array sections{Section{"series", lossy_series}, Section{"exact", exact_series}, Section{"peers", peers},
-                              Section{"targets", targets}, Section{"speed", coding_speed}};
+                              Section{"speed", coding_speed}};
 
 }  // namespace
 }  // namespace experiments
