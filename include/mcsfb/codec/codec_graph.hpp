@@ -1,10 +1,12 @@
 // All that a codec knows of its graph, and the tests of whether a stream was made for that graph.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <mutex>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "mcsfb/codec/pyramid.hpp"
 #include "mcsfb/codec/stream.hpp"
@@ -18,6 +20,9 @@ class CodecGraph {
       : weights_(std::move(weights)), pyramid_([&] {
           RealMatrix graph = sorted();
           check_ = check_of_weights(graph);
+          std::vector<double>& values = weights_.graph.values;
+          if (!values.empty() && std::ranges::count(values, values[0]) == std::ssize(values))
+            values = std::vector{values[0]};
           return Pyramid(with_integer_weights(std::move(graph)), progress);
         }()) {}
 
@@ -26,7 +31,7 @@ class CodecGraph {
   [[nodiscard]] Word edges_hash() const { return weights_.digest.edges & 0xFFFFFFFFU; }
 
   [[nodiscard]] RealMatrix sorted() const {
-    RealMatrix graph = weights_.graph;
+    RealMatrix graph = whole_weights().graph;
     if (!weights_.sorted) sort_each_row(graph);
     return graph;
   }
@@ -51,7 +56,7 @@ class CodecGraph {
     require_same_edges(stream.vertices, stream.digest.edges & 0xFFFFFFFFU);
     require(stream.digest.edges == weights_.digest.edges, other_edges);
     const std::lock_guard lock(mutex_);
-    if (!hierarchy_) hierarchy_ = std::make_unique<const Hierarchy>(weights_, ProgressCallback());
+    if (!hierarchy_) hierarchy_ = std::make_unique<const Hierarchy>(whole_weights(), ProgressCallback());
     require(stream.digest.distance(weights_.digest) <= hierarchy_->tolerance(stream.single_precision_graph),
             other_weights);
     return *hierarchy_;
@@ -63,7 +68,14 @@ class CodecGraph {
   static constexpr std::string_view other_weights =
       "wrong graph: the stream was made for other weights, or another kind of Laplacian";
 
-  Weights weights_;
+  [[nodiscard]] Weights whole_weights() const {
+    Weights whole = weights_;
+    std::vector<double>& values = whole.graph.values;
+    if (values.size() == 1) values.resize(whole.graph.pattern.columns.size(), weights_.graph.values[0]);
+    return whole;
+  }
+
+  Weights weights_;  ///< If all are equal, as on most meshes, only one is kept.
   WeightsCheck check_;
   Pyramid pyramid_;
   mutable std::mutex mutex_;
