@@ -48,7 +48,7 @@ struct EncodeOptions {
   Index times_per_chunk = 0;
   /// The columns of one time in `Codec::encode`: a column's number is time · layers + layer.
   Index layers = 1;
-  ArrayLayout layout{};
+  ArrayLayout layout{};  ///< Names and axes, for `StreamInfo::layout`.
 };
 
 /// The options of `Codec::decode` and `SeriesReader`.
@@ -69,11 +69,11 @@ struct StreamInfo {
   Index signals = 0;                 ///< The columns that it decodes to: `times` · `layers`.
   bool is_complex = false;           ///< Whether complex numbers were encoded.
   bool is_single_precision = false;  ///< Whether they were in `float`.
-  Index times = 0;
-  Index layers = 1;
-  Index times_per_chunk = 0;  ///< Of its first chunk. The last may have fewer.
-  bool has_graph = false;
-  ArrayLayout layout{};
+  Index times = 0;                   ///< In all its chunks.
+  Index layers = 1;                  ///< The columns of one time.
+  Index times_per_chunk = 0;         ///< Of its first chunk. The last may have fewer.
+  bool has_graph = false;            ///< Whether it was written `with_graph`.
+  ArrayLayout layout{};              ///< As it was given to the encoder.
 };
 
 }  // namespace mcsfb

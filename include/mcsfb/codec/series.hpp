@@ -137,8 +137,11 @@ class SeriesReader {
   /// For a stream that has its graph.
   explicit SeriesReader(std::istream& in, DecodeOptions options = {}) : SeriesReader(nullptr, in, std::move(options)) {}
 
+  /// What the stream says of itself.
   [[nodiscard]] const StreamInfo& info() const { return index_->info; }
+  /// The times that can be read.
   [[nodiscard]] Index times() const { return info().times; }
+  /// The one that was given, or that of the stream's own graph.
   [[nodiscard]] const Codec& codec() const { return codec_; }
 
   /// N × layers. Throws `Error` if `time` is out of range or its chunk was altered, or if `Scalar` would lose imaginary

@@ -328,6 +328,7 @@ inline StreamInfo stream_info(std::span<const std::uint8_t> bytes, const DecodeO
   return detail::StreamIndex(detail::StreamBytes(bytes), true, options.salvage).info;
 }
 
+/// The same, with the default options.
 inline StreamInfo stream_info(std::span<const std::uint8_t> bytes) {
   return stream_info(bytes, {});
 }
